@@ -1,0 +1,1 @@
+"""Classical twins of the search trees, and variable orders."""

@@ -1,0 +1,1 @@
+"""Problems: their types, file readers, generators and answer checks."""
