@@ -1,0 +1,1 @@
+"""Whole circuits: walk steps and phase estimation."""

@@ -1,0 +1,1 @@
+"""The reversible gate kit. It knows nothing of problems."""

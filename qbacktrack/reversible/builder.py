@@ -1,0 +1,138 @@
+"""The circuit builder: named registers, one ancilla pool, and compute/uncompute."""
+
+import heapq
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import Concatenate, ParamSpec, TypeVar
+
+from qiskit.circuit import QuantumCircuit, QuantumRegister
+
+from qbacktrack.limits import checkpoint, require_memory
+from qbacktrack.reversible.gates import FALSE, TRUE, Block, Op, Wire, emit, inverted, qubit_of
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+WORK = "work"
+# Measured: a recorded gate, its X gates, its inverse, and Qiskit's copies of them.
+BYTES_PER_GATE = 400
+
+
+def simplified(wires: Iterable[Wire]) -> list[Wire] | None:
+    """The same conjunction without constants or repeats, or None if it is never true."""
+    kept = dict.fromkeys(wires)
+    kept.pop(TRUE, None)
+    if FALSE in kept or any(~wire in kept for wire in kept):
+        return None
+    return list(kept)
+
+
+class Builder:
+    """Records gates on wires. With `lean`, blocks that have a choice spend gates to save qubits."""
+
+    def __init__(self, *, lean: bool = False) -> None:
+        self.lean = lean
+        self._registers: dict[str, int] = {}
+        self._width = 0
+        self._work = 0
+        self._free: list[int] = []
+        self._owner: list[int] | None = None  # the ancillas of the computation being recorded
+        self._ops: list[Op] = []
+        self._blocks: dict[tuple[str, tuple[Op, ...]], Block] = {}
+        self._next_check = 0
+
+    def register(self, name: str, width: int) -> list[Wire]:
+        """Add a named register. All of them come before the first ancilla."""
+        assert not self._work
+        if width:
+            self._registers[name] = width
+        self._width += width
+        return list(range(self._width - width, self._width))
+
+    def ancilla(self) -> Wire:
+        """A qubit at 0, which goes back to the pool when the enclosing computation is undone."""
+        # In the body of a `with`, it could be a qubit that the pending uncomputation uses as scratch.
+        assert self._owner is not None, "ancillas belong to a computation"
+        if self._free:
+            qubit = heapq.heappop(self._free)
+        else:
+            qubit = self._width + self._work
+            self._work += 1
+        self._owner.append(qubit)
+        return qubit
+
+    @contextmanager
+    def compute(
+        self, function: Callable[Concatenate["Builder", P], T], /, *args: P.args, **kwargs: P.kwargs
+    ) -> Iterator[T]:
+        """Run `function(builder, ...)`, give its result to the body, then undo its gates.
+
+        The function may leave garbage and relative phases. Both vanish, provided that the body leaves
+        the value of every qubit in a relative-phase gate as it found it.
+        """
+        outer, start = self._owner, len(self._ops)
+        ancillas: list[int] = []
+        self._owner = ancillas
+        result = function(self, *args, **kwargs)
+        computed = self._ops[start:]
+        self._owner = None
+        yield result
+        self._owner = outer
+        self._ops += inverted(computed)
+        for qubit in ancillas:
+            heapq.heappush(self._free, qubit)
+
+    @contextmanager
+    def block(self, name: str) -> Iterator[None]:
+        """Put the enclosed gates into one named gate. Equal blocks share their definition."""
+        start = len(self._ops)
+        yield
+        ops = tuple(self._ops[start:])
+        del self._ops[start:]
+        if ops:
+            if (name, ops) not in self._blocks:
+                self._blocks[name, ops] = Block(name, ops)
+            block = self._blocks[name, ops]
+            self._record("block", block.qubits, block)
+
+    def flip(self, target: Wire, *controls: Wire) -> None:
+        """target ^= AND(controls), exactly, for up to two controls."""
+        self._not(("x", "cx", "ccx"), target, controls)
+
+    def toggle(self, target: Wire, *controls: Wire) -> None:
+        """target ^= AND(controls), up to a phase, for up to three controls. Half the cost of `flip`."""
+        self._not(("x", "cx", "rccx", "rcccx"), target, controls)
+
+    def swap(self, first: Wire, second: Wire, control: Wire) -> None:
+        """Exchange two qubits where `control` is true, exactly."""
+        self._record("cswap", (control, first, second))
+
+    def phase_flip(self, *wires: Wire) -> None:
+        """-1 where all of one to three wires are true."""
+        if (kept := simplified(wires)) is not None:
+            self._record({1: "z", 2: "cz", 3: "ccz"}[len(kept)], tuple(kept))
+
+    def rotate(self, wire: Wire, angle: float) -> None:
+        """RY(angle)."""
+        self._record("ry", (wire,), angle)
+
+    def circuit(self, name: str) -> QuantumCircuit:
+        """What was recorded. The pool's qubits are the last register, `work`."""
+        widths = {**self._registers, WORK: self._work}
+        empty = QuantumCircuit(*(QuantumRegister(n, label) for label, n in widths.items() if n), name=name)
+        return emit(self._ops, empty, range(empty.num_qubits))
+
+    def _not(self, names: tuple[str, ...], target: Wire, controls: Iterable[Wire]) -> None:
+        if (kept := simplified(controls)) is not None:
+            self._record(names[len(kept)], (*kept, qubit_of(target)))
+
+    def _record(self, name: str, wires: tuple[Wire, ...], argument: object = None) -> None:
+        self._ops.append(Op(name, wires, argument))
+        self._next_check -= 1
+        if self._next_check < 0:
+            self._next_check = 4096
+            checkpoint("building the circuit")
+            gates = len(self._ops) + sum(len(block.ops) for block in self._blocks.values())
+            require_memory(
+                gates * BYTES_PER_GATE, "Building the circuit needs at least", "Try --layout fast."
+            )
