@@ -1,0 +1,1 @@
+"""From circuits to samples. Backends know gates and nothing else."""

@@ -1,0 +1,1 @@
+"""The sparse simulator; docs/simulator.md explains it."""

@@ -1,0 +1,190 @@
+"""Runs programs on sparse states, within the memory limit."""
+
+from collections import OrderedDict
+from collections.abc import Iterable
+
+import numpy as np
+from scipy import sparse
+
+from qbacktrack.backends.sparse.keys import Basis, mask_of, moved, words_for
+from qbacktrack.backends.sparse.loops import BodyMatrices, TooDense
+from qbacktrack.backends.sparse.planes import apply_run
+from qbacktrack.backends.sparse.program import Loop, Program, Run, Step, Table
+from qbacktrack.backends.sparse.states import Factored, Flat, State, probabilities
+from qbacktrack.backends.sparse.tables import apply_table
+from qbacktrack.errors import BackendError
+from qbacktrack.limits import checkpoint, memory_limit, require_memory
+
+_CACHED_BODIES = 12
+_MOST_SELECTORS = 4
+# A factored state may hold this many times the terms of the flat one, or any number up to `_SMALL`.
+_MOST_WASTE = 16
+_SMALL = 2**16
+
+
+class Engine:
+    """Keeps the matrices of recent loop bodies, recognised by their gates, from one circuit to the next."""
+
+    def __init__(self) -> None:
+        self._bodies: OrderedDict[tuple[bytes, bool], BodyMatrices] = OrderedDict()
+        self._in_use: list[BodyMatrices] = []
+        self._states: list[State] = []  # of the circuit, and of each extraction under way
+
+    def run(self, program: Program) -> State:
+        """The state that the program makes of all zeros."""
+        start = Flat(np.zeros((words_for(program.width), 1), np.int64), np.ones(1, complex))
+        try:
+            state = self._evolve(program.steps, start, None)
+        except BaseException:
+            self._bodies.clear()  # an extraction may have stopped half-way
+            raise
+        self.reserve(2 * state.nbytes)
+        norm = probabilities(state).sum()
+        if not abs(norm - 1) < 1e-6:
+            raise BackendError(f"The state's norm came out as {norm:.9g}. Is every gate unitary?")
+        return state
+
+    def push(self, program: Program, state: Flat, most: int) -> Flat:
+        return self._flat(self._evolve(program.steps, state, most))
+
+    def reserve(self, size: int) -> None:
+        """Make room for `size` more bytes by forgetting idle matrices, or refuse."""
+        if self._fits(size):
+            return
+        for key in [key for key, body in self._bodies.items() if body not in self._in_use]:
+            del self._bodies[key]
+        require_memory(
+            self._held() + size,
+            "The simulated state needs at least",
+            "Raise the limit (--max-memory), or run a circuit that reaches fewer basis states.",
+        )
+
+    def _fits(self, size: int) -> bool:
+        return self._held() + size <= memory_limit()
+
+    def _held(self) -> int:
+        return sum(item.nbytes for item in self._states) + sum(b.nbytes for b in self._bodies.values())
+
+    def _evolve(self, steps: Iterable[Step], state: State, most: int | None) -> State:
+        self._states.append(state)
+        try:
+            for step in steps:
+                checkpoint()
+                self._states[-1] = state = self._apply(step, state, most)
+                if most is not None and state.amplitudes.size > most:
+                    raise TooDense
+            return state
+        finally:
+            self._states.pop()
+
+    def _apply(self, step: Step, state: State, most: int | None) -> State:
+        if isinstance(step, Loop):
+            return self._loop(step, state, most)
+        if isinstance(state, Factored) and not np.isin(step.touched, state.qubits, kind="table").any():
+            return self._on_columns(step, state)
+        return self._gate(step, self._flat(state))
+
+    def _gate(self, step: Run | Table, state: Flat) -> Flat:
+        if isinstance(step, Table):
+            return Flat(*apply_table(step, state.keys, state.amplitudes, self.reserve))
+        apply_run(step, state.keys, state.amplitudes)
+        return state
+
+    def _flat(self, state: State) -> Flat:
+        if isinstance(state, Flat):
+            return state
+        self.reserve(int(np.count_nonzero(state.amplitudes)) * (32 * len(state.columns) + 64))
+        return state.flattened()
+
+    def _on_columns(self, step: Run | Table, state: Factored) -> Factored:
+        """A gate that leaves the rows alone is a small matrix on the columns."""
+        count = state.columns.shape[1]
+        pushed = self._gate(step, Flat(np.vstack([state.columns, np.arange(count)]), np.ones(count, complex)))
+        columns, targets = _distinct(pushed.keys[:-1])
+        entries = pushed.amplitudes if pushed.amplitudes.imag.any() else pushed.amplitudes.real
+        matrix = sparse.csr_array((entries, (targets, pushed.keys[-1])), shape=(columns.shape[1], count))
+        self.reserve(len(state.amplitudes) * (count + 2 * columns.shape[1]) * 16)
+        amplitudes = matrix @ state.amplitudes.T
+        kept = np.flatnonzero(amplitudes.any(axis=1))
+        return Factored(
+            state.basis, state.local, state.qubits, columns.take(kept, axis=1), amplitudes[kept].T.copy()
+        )
+
+    def _loop(self, loop: Loop, state: State, most: int | None) -> State:
+        if not loop.count:
+            return state
+        # Qubits that the body only reads pick one of several matrices, unless they take many values.
+        selecting = ~loop.body.written
+        if isinstance(state, Factored) and not np.array_equal(state.qubits, loop.qubits[~selecting]):
+            state = self._flat(state)
+        outer = state.columns if isinstance(state, Factored) else state.keys
+        values = _distinct(outer & mask_of(loop.qubits[selecting], len(outer))[:, None])[0]
+        if values.shape[1] > _MOST_SELECTORS:
+            selecting = np.zeros_like(selecting)
+        body = self._matrices(loop.body, selecting)
+        self._in_use.append(body)
+        try:
+            if not body.dense and (factored := self._factored(state, loop, selecting, body.basis)):
+                self._states[-1] = state = factored
+                return self._multiply(loop, selecting, body, factored)
+        except TooDense:
+            body.dense = True
+        finally:
+            self._in_use.pop()
+        steps = [step.on(loop.qubits) for step in loop.body.steps]
+        return self._evolve((step for _ in range(loop.count) for step in steps), self._flat(state), most)
+
+    def _matrices(self, body: Program, selecting: np.ndarray) -> BodyMatrices:
+        key = body.digest, bool(selecting.any())
+        if key not in self._bodies:
+            self._bodies[key] = BodyMatrices(body, words_for(body.width))
+        self._bodies.move_to_end(key)
+        if len(self._bodies) > _CACHED_BODIES and not self._in_use:
+            self._bodies.popitem(last=False)
+        return self._bodies[key]
+
+    def _factored(self, state: State, loop: Loop, selecting: np.ndarray, basis: Basis) -> Factored | None:
+        """The state with the loop's qubits as rows, or None if that matrix would be mostly zeros."""
+        if isinstance(state, Factored) and state.basis is basis:
+            return state
+        state = self._flat(state)
+        local = np.flatnonzero(~selecting)
+        qubits = loop.qubits[local]
+        self.reserve(4 * state.nbytes)
+        inner = moved(state.keys, qubits, local, basis.words)
+        self.reserve(basis.growth(inner))
+        rows = basis.number(inner)
+        columns, numbers = _distinct(state.keys & ~mask_of(qubits, len(state.keys))[:, None])
+        if (
+            columns.shape[1] > _MOST_WASTE
+            and basis.size * columns.shape[1] > _MOST_WASTE * len(rows) + _SMALL
+        ):
+            return None
+        entries = state.amplitudes if state.amplitudes.imag.any() else state.amplitudes.real
+        self.reserve(basis.size * columns.shape[1] * entries.itemsize)
+        amplitudes = np.zeros((basis.size, columns.shape[1]), entries.dtype)
+        amplitudes[rows, numbers] = entries
+        return Factored(basis, local, qubits, columns, amplitudes)
+
+    def _multiply(self, loop: Loop, selecting: np.ndarray, body: BodyMatrices, state: Factored) -> Factored:
+        local = np.flatnonzero(selecting)
+        selectors, chosen = _distinct(moved(state.columns, loop.qubits[local], local, body.basis.words))
+        groups = [(body.select(key), np.flatnonzero(chosen == i)) for i, key in enumerate(selectors.T)]
+        for matrix, columns in groups:
+            matrix.cover(np.flatnonzero(state.amplitudes[:, columns].any(axis=1)), loop.count, self)
+        shape = body.basis.size, len(chosen)
+        self.reserve(shape[0] * (3 * shape[1] + 8) * state.amplitudes.itemsize)
+        amplitudes = np.zeros(shape, state.amplitudes.dtype)
+        amplitudes[: len(state.amplitudes)] = state.amplitudes
+        for matrix, columns in groups:
+            result = matrix.apply(amplitudes.take(columns, axis=1), loop.count, self, self._fits)
+            amplitudes = amplitudes.astype(np.result_type(amplitudes, result), copy=False)
+            amplitudes[:, columns] = result
+        return Factored(state.basis, state.local, state.qubits, state.columns, amplitudes)
+
+
+def _distinct(keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The distinct keys, and which of them each key is."""
+    basis = Basis(len(keys))
+    numbers = basis.number(keys)
+    return basis.keys(np.arange(basis.size)), numbers

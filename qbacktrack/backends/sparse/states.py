@@ -1,0 +1,95 @@
+"""The two forms of a sparse state, and measurement."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from qbacktrack.backends.sparse.keys import Basis, as_integers, moved, words_for
+from qbacktrack.limits import require_memory
+
+_BATCH = 4096
+
+
+@dataclass(eq=False)
+class Flat:
+    """A list of distinct basis states with their amplitudes."""
+
+    keys: np.ndarray
+    amplitudes: np.ndarray
+
+    @property
+    def nbytes(self) -> int:
+        return self.keys.nbytes + self.amplitudes.nbytes
+
+    def bits(self, terms: np.ndarray, qubits: np.ndarray) -> np.ndarray:
+        """Keys of these qubits alone, for these entries of `amplitudes`."""
+        return moved(self.keys.take(terms, axis=1), qubits, np.arange(len(qubits)), words_for(len(qubits)))
+
+
+@dataclass(eq=False)
+class Factored:
+    """A matrix of amplitudes. A row is a basis state of a loop's qubits, a column one of all the others.
+
+    Between two loops with one body, gates on the other qubits touch the columns alone.
+    """
+
+    basis: Basis
+    local: np.ndarray  # where the row qubits are in the keys of `basis`
+    qubits: np.ndarray  # and where they are in the circuit
+    columns: np.ndarray
+    amplitudes: np.ndarray
+
+    @property
+    def nbytes(self) -> int:
+        return self.columns.nbytes + self.amplitudes.nbytes
+
+    def bits(self, terms: np.ndarray, qubits: np.ndarray) -> np.ndarray:
+        """Keys of these qubits alone, for these entries of the flattened `amplitudes`."""
+        rows, columns = np.divmod(terms, self.amplitudes.shape[1])
+        words = words_for(len(qubits))
+        keys = moved(self.columns.take(columns, axis=1), qubits, np.arange(len(qubits)), words)
+        local = np.full(64 * len(self.columns), -1)
+        local[self.qubits] = self.local
+        inside = np.flatnonzero(local[qubits] >= 0)
+        if len(inside):
+            keys |= moved(self.basis.keys(rows), local[qubits[inside]], inside, words)
+        return keys
+
+    def flattened(self) -> Flat:
+        terms = np.flatnonzero(self.amplitudes)
+        keys = self.bits(terms, np.arange(64 * len(self.columns)))
+        return Flat(keys, self.amplitudes.ravel()[terms].astype(complex))
+
+
+State = Flat | Factored
+
+
+def probabilities(state: State) -> np.ndarray:
+    return np.square(np.abs(state.amplitudes)).ravel()
+
+
+def measure(
+    state: State, measured: dict[int, int], clbits: int, shots: int, rng: np.random.Generator
+) -> list[int]:
+    """The classical bits of each shot; `measured` maps them to qubits."""
+    require_memory(shots * 128, f"{shots:,} shots need", "Take fewer shots.")
+    cumulative = np.cumsum(probabilities(state))
+    drawn = np.searchsorted(cumulative, rng.random(shots) * cumulative[-1], side="right")
+    terms, found = np.unique(drawn, return_inverse=True)
+    qubits, targets = np.array(list(measured.values()), np.int64), np.array(list(measured), np.int64)
+    values: list[int] = []
+    for start in range(0, len(terms), _BATCH):
+        keys = state.bits(terms[start : start + _BATCH], qubits)
+        values += as_integers(moved(keys, np.arange(len(qubits)), targets, words_for(clbits)))
+    return [values[index] for index in found.tolist()]
+
+
+def zero_probability(state: State, qubits: np.ndarray) -> float:
+    """The chance that these qubits all read 0."""
+    if isinstance(state, Factored) and not np.isin(qubits, state.qubits).any():
+        keys, weights = state.columns, probabilities(state).reshape(state.amplitudes.shape).sum(axis=0)
+    else:
+        state = state if isinstance(state, Flat) else state.flattened()
+        keys, weights = state.keys, probabilities(state)
+    zero = ~moved(keys, qubits, np.arange(len(qubits)), words_for(len(qubits))).any(axis=0)
+    return min(1.0, float(weights[zero].sum()))
