@@ -1,0 +1,3 @@
+from qbacktrack.cli import main
+
+main(prog_name="qbacktrack")
