@@ -17,7 +17,7 @@ MAX_FILLER_BYTES = 256 * 2**20
 _BYTES_PER_LITERAL = 48
 _BYTES_PER_CLAUSE = 120
 _COMMENT = re.compile(r"[c#]|%\s*\S", re.IGNORECASE)
-_CONTENT = re.compile(r"\n\s*+([^cC#\s].*)")
+_CONTENT = re.compile(r"\n[^\S\n]*+([^cC#\s].*)")
 _INTEGER = re.compile(r"[-+]?[0-9]+")
 _OTHER_FORMATS = {
     "wcnf": "MaxSAT (weighted CNF)",
