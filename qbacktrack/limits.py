@@ -3,6 +3,7 @@
 They live in a context variable, so that any layer can honour them without passing them down.
 """
 
+import gc
 import math
 import re
 import time
@@ -60,6 +61,18 @@ def stage(name: str) -> Iterator[None]:
     checkpoint(name)
     with limited(progress=(lambda text: listener(f"{name}: {text}")) if listener else None):
         yield
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """Python's cycle collector takes a third of the time to build a circuit, and finds nothing."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
 
 
 def checkpoint(activity: str | None = None) -> None:

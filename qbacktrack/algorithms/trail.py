@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Protocol, TypeVar
 
 from qbacktrack.algorithms.star import Star, reflect
@@ -57,7 +58,7 @@ class TrailTree(Tree[TwinT]):
         child = ~vertex["parity"][0] if parity else vertex["parity"][0]
         with (
             b.compute(_pop, f"pop_{'even' if parity else 'odd'}", child, stack, assignment) as (last, value),
-            b.compute(decide, self.rules(self.twin, assignment, lean=self.lean), n) as decision,
+            b.compute(Builder.once, "rules", partial(self._decide, b, assignment)) as decision,
             b.compute(_erase, child, last, value, decision),
         ):
             star = Star(child=child, value=value, forced=decision.forced, branching=decision.branching)
@@ -69,6 +70,9 @@ class TrailTree(Tree[TwinT]):
                 with b.compute(all_of, [~wire for slot in stack[:1] for wire in slot]) as at_root:
                     _reflect(b, star, [*where, at_root], root_weight)
                     _reflect(b, star, [*where, ~at_root], 1.0)
+
+    def _decide(self, b: Builder, assignment: Assignment) -> Decision:
+        return decide(b, self.rules(self.twin, assignment, lean=self.lean), self.depth)
 
 
 def _pop(

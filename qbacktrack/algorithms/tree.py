@@ -8,6 +8,7 @@ from typing import Generic, Self, TypeVar
 from qiskit.circuit import QuantumCircuit
 
 from qbacktrack.classical.twin import Path, Twin
+from qbacktrack.limits import collector_paused
 from qbacktrack.reversible.builder import Builder
 from qbacktrack.reversible.gates import Wire
 
@@ -54,9 +55,10 @@ class Tree(ABC, Generic[TwinT]):
         b = Builder(lean=self.lean)
         (control,) = b.register("control", 1)
         vertex = {name: b.register(name, width) for name, width in self.registers.items()}
-        for parity in (0, 1):
-            self._half_step(b, control, vertex, parity, root_weight)
-        return b.circuit("step")
+        with collector_paused():
+            for parity in (0, 1):
+                self._half_step(b, control, vertex, parity, root_weight)
+            return b.circuit("step")
 
     def below(self, path: Path) -> Self:
         """The subtree below a vertex, compiled from what that vertex leaves of the problem."""

@@ -1,9 +1,10 @@
 """The circuit builder: named registers, one ancilla pool, and compute/uncompute."""
 
 import heapq
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import contextmanager
-from typing import Concatenate, ParamSpec, TypeVar
+from operator import invert
+from typing import Any, Concatenate, ParamSpec, TypeVar
 
 from qiskit.circuit import QuantumCircuit, QuantumRegister
 
@@ -22,7 +23,7 @@ def simplified(wires: Iterable[Wire]) -> list[Wire] | None:
     """The same conjunction without constants or repeats, or None if it is never true."""
     kept = dict.fromkeys(wires)
     kept.pop(TRUE, None)
-    if FALSE in kept or any(~wire in kept for wire in kept):
+    if FALSE in kept or not kept.keys().isdisjoint(map(invert, kept)):
         return None
     return list(kept)
 
@@ -38,7 +39,8 @@ class Builder:
         self._free: list[int] = []
         self._owner: list[int] | None = None  # the ancillas of the computation being recorded
         self._ops: list[Op] = []
-        self._blocks: dict[tuple[str, tuple[Op, ...]], Block] = {}
+        self._replays: dict[Hashable, tuple[Any, list[Op], list[int]]] = {}
+        self._in_blocks = 0
         self._next_check = 0
 
     def register(self, name: str, width: int) -> list[Wire]:
@@ -84,16 +86,32 @@ class Builder:
 
     @contextmanager
     def block(self, name: str) -> Iterator[None]:
-        """Put the enclosed gates into one named gate. Equal blocks share their definition."""
+        """Put the enclosed gates into one named gate."""
         start = len(self._ops)
         yield
-        ops = tuple(self._ops[start:])
+        ops = self._ops[start:]
         del self._ops[start:]
         if ops:
-            if (name, ops) not in self._blocks:
-                self._blocks[name, ops] = Block(name, ops)
-            block = self._blocks[name, ops]
+            self._in_blocks += len(ops)
+            block = Block(name, ops)
             self._record("block", block.qubits, block)
+
+    def once(self, key: Hashable, function: Callable[[], T]) -> T:
+        """Call `function` inside a computation, or replay what it did when `key` was last met with the
+        same ancillas in use. Its blocks then share their definitions.
+        """
+        assert self._owner is not None, "ancillas belong to a computation"
+        key = key, frozenset(range(self._width, self._width + self._work)).difference(self._free)
+        if key not in self._replays:
+            gates, held = len(self._ops), len(self._owner)
+            result = function()
+            self._replays[key] = result, self._ops[gates:], self._owner[held:]
+            return result
+        result, ops, ancillas = self._replays[key]
+        self._ops += ops
+        self._owner += ancillas
+        self._free = sorted(set(self._free).difference(ancillas))
+        return result
 
     def flip(self, target: Wire, *controls: Wire) -> None:
         """target ^= AND(controls), exactly, for up to two controls."""
@@ -132,7 +150,7 @@ class Builder:
         if self._next_check < 0:
             self._next_check = 4096
             checkpoint("building the circuit")
-            gates = len(self._ops) + sum(len(block.ops) for block in self._blocks.values())
+            gates = len(self._ops) + self._in_blocks
             require_memory(
                 gates * BYTES_PER_GATE, "Building the circuit needs at least", "Try --layout fast."
             )

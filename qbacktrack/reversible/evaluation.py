@@ -4,7 +4,6 @@ The fast layout keeps every intermediate value in an ancilla. The lean layout ke
 counts its false operands, one at a time, in a counter of logarithmic width.
 """
 
-from collections import ChainMap
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TypeVar
@@ -34,7 +33,7 @@ class Evaluator:
 
     def __init__(self, b: Builder) -> None:
         self.b = b
-        self._known: ChainMap[Shared | Tally, list[Wire]] = ChainMap()
+        self._known: dict[Shared | Tally, list[Wire]] = {}
 
     def value(self, expression: Expression) -> Wire:
         """|x>|0> -> |x>|expression(x)>."""
@@ -95,10 +94,11 @@ class Evaluator:
     @contextmanager
     def briefly(self, function: Callable[[A], T], argument: A) -> Iterator[T]:
         """A nested computation, whose shared values are forgotten when it is undone."""
-        self._known = self._known.new_child()
+        outer = self._known
+        self._known = dict(outer)
         with self.b.compute(lambda _: function(argument)) as result:
             yield result
-        self._known = self._known.parents
+        self._known = outer
 
     def _opened(self, expression: Expression) -> Expression:
         while self.b.lean and isinstance(expression, Shared) and expression.cheap:

@@ -2,6 +2,7 @@
 
 from collections import OrderedDict
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
@@ -10,7 +11,7 @@ from qbacktrack.backends.sparse.keys import Basis, mask_of, moved, words_for
 from qbacktrack.backends.sparse.loops import BodyMatrices, TooDense
 from qbacktrack.backends.sparse.planes import apply_run
 from qbacktrack.backends.sparse.program import Loop, Program, Run, Step, Table
-from qbacktrack.backends.sparse.states import Factored, Flat, State, probabilities
+from qbacktrack.backends.sparse.states import Factored, Flat, State, squared_norm
 from qbacktrack.backends.sparse.tables import apply_table
 from qbacktrack.errors import BackendError
 from qbacktrack.limits import checkpoint, memory_limit, require_memory
@@ -38,8 +39,8 @@ class Engine:
         except BaseException:
             self._bodies.clear()  # an extraction may have stopped half-way
             raise
-        self.reserve(2 * state.nbytes)
-        norm = probabilities(state).sum()
+        self.reserve(2 * state.nbytes)  # measuring takes as much again
+        norm = squared_norm(state)
         if not abs(norm - 1) < 1e-6:
             raise BackendError(f"The state's norm came out as {norm:.9g}. Is every gate unitary?")
         return state
@@ -49,7 +50,7 @@ class Engine:
 
     def reserve(self, size: int) -> None:
         """Make room for `size` more bytes by forgetting idle matrices, or refuse."""
-        if self._fits(size):
+        if self.fits(size):
             return
         for key in [key for key, body in self._bodies.items() if body not in self._in_use]:
             del self._bodies[key]
@@ -59,7 +60,7 @@ class Engine:
             "Raise the limit (--max-memory), or run a circuit that reaches fewer basis states.",
         )
 
-    def _fits(self, size: int) -> bool:
+    def fits(self, size: int) -> bool:
         return self._held() + size <= memory_limit()
 
     def _held(self) -> int:
@@ -81,7 +82,7 @@ class Engine:
         if isinstance(step, Loop):
             return self._loop(step, state, most)
         if isinstance(state, Factored) and not np.isin(step.touched, state.qubits, kind="table").any():
-            return self._on_columns(step, state)
+            return self._on_outer(step, state)
         return self._gate(step, self._flat(state))
 
     def _gate(self, step: Run | Table, state: Flat) -> Flat:
@@ -93,22 +94,25 @@ class Engine:
     def _flat(self, state: State) -> Flat:
         if isinstance(state, Flat):
             return state
-        self.reserve(int(np.count_nonzero(state.amplitudes)) * (32 * len(state.columns) + 64))
+        self.reserve(int(np.count_nonzero(state.amplitudes)) * (32 * len(state.outer) + 64))
         return state.flattened()
 
-    def _on_columns(self, step: Run | Table, state: Factored) -> Factored:
-        """A gate that leaves the rows alone is a small matrix on the columns."""
-        count = state.columns.shape[1]
-        pushed = self._gate(step, Flat(np.vstack([state.columns, np.arange(count)]), np.ones(count, complex)))
-        columns, targets = _distinct(pushed.keys[:-1])
-        entries = pushed.amplitudes if pushed.amplitudes.imag.any() else pushed.amplitudes.real
-        matrix = sparse.csr_array((entries, (targets, pushed.keys[-1])), shape=(columns.shape[1], count))
-        self.reserve(len(state.amplitudes) * (count + 2 * columns.shape[1]) * 16)
-        amplitudes = matrix @ state.amplitudes.T
-        kept = np.flatnonzero(amplitudes.any(axis=1))
-        return Factored(
-            state.basis, state.local, state.qubits, columns.take(kept, axis=1), amplitudes[kept].T.copy()
+    def _on_outer(self, step: Run | Table, state: Factored) -> Factored:
+        """A gate that leaves the loop's qubits alone is a small matrix on the outer keys."""
+        count = state.outer.shape[1]
+        pushed = self._gate(step, Flat(np.vstack([state.outer, np.arange(count)]), np.ones(count, complex)))
+        if isinstance(step, Run) and (pushed.amplitudes == 1).all():
+            return replace(state, outer=pushed.keys[:-1])
+        outer, targets = _distinct(pushed.keys[:-1])
+        entries = _narrowed(pushed.amplitudes)
+        matrix = sparse.csr_array((entries, (targets, pushed.keys[-1])), shape=(outer.shape[1], count))
+        self.reserve(
+            state.amplitudes.shape[1] * outer.shape[1] * np.result_type(entries, state.amplitudes).itemsize
         )
+        amplitudes = matrix @ state.amplitudes
+        if (kept := amplitudes.any(axis=1)).all():
+            return replace(state, outer=outer, amplitudes=amplitudes)
+        return replace(state, outer=outer.compress(kept, axis=1), amplitudes=amplitudes[kept])
 
     def _loop(self, loop: Loop, state: State, most: int | None) -> State:
         if not loop.count:
@@ -117,7 +121,7 @@ class Engine:
         selecting = ~loop.body.written
         if isinstance(state, Factored) and not np.array_equal(state.qubits, loop.qubits[~selecting]):
             state = self._flat(state)
-        outer = state.columns if isinstance(state, Factored) else state.keys
+        outer = state.outer if isinstance(state, Factored) else state.keys
         values = _distinct(outer & mask_of(loop.qubits[selecting], len(outer))[:, None])[0]
         if values.shape[1] > _MOST_SELECTORS:
             selecting = np.zeros_like(selecting)
@@ -144,7 +148,7 @@ class Engine:
         return self._bodies[key]
 
     def _factored(self, state: State, loop: Loop, selecting: np.ndarray, basis: Basis) -> Factored | None:
-        """The state with the loop's qubits as rows, or None if that matrix would be mostly zeros."""
+        """The state as a matrix over the loop's qubits and the others, unless that is mostly zeros."""
         if isinstance(state, Factored) and state.basis is basis:
             return state
         state = self._flat(state)
@@ -152,35 +156,37 @@ class Engine:
         qubits = loop.qubits[local]
         self.reserve(4 * state.nbytes)
         inner = moved(state.keys, qubits, local, basis.words)
-        self.reserve(basis.growth(inner))
-        rows = basis.number(inner)
-        columns, numbers = _distinct(state.keys & ~mask_of(qubits, len(state.keys))[:, None])
-        if (
-            columns.shape[1] > _MOST_WASTE
-            and basis.size * columns.shape[1] > _MOST_WASTE * len(rows) + _SMALL
-        ):
+        numbers = basis.number(inner, self.reserve)
+        outer, rows = _distinct(state.keys & ~mask_of(qubits, len(state.keys))[:, None])
+        shape = outer.shape[1], basis.size
+        if shape[0] > _MOST_WASTE and shape[0] * shape[1] > _MOST_WASTE * len(rows) + _SMALL:
             return None
-        entries = state.amplitudes if state.amplitudes.imag.any() else state.amplitudes.real
-        self.reserve(basis.size * columns.shape[1] * entries.itemsize)
-        amplitudes = np.zeros((basis.size, columns.shape[1]), entries.dtype)
+        entries = _narrowed(state.amplitudes)
+        self.reserve(shape[0] * shape[1] * entries.itemsize)
+        amplitudes = np.zeros(shape, entries.dtype)
         amplitudes[rows, numbers] = entries
-        return Factored(basis, local, qubits, columns, amplitudes)
+        return Factored(basis, local, qubits, outer, amplitudes)
 
     def _multiply(self, loop: Loop, selecting: np.ndarray, body: BodyMatrices, state: Factored) -> Factored:
         local = np.flatnonzero(selecting)
-        selectors, chosen = _distinct(moved(state.columns, loop.qubits[local], local, body.basis.words))
+        selectors, chosen = _distinct(moved(state.outer, loop.qubits[local], local, body.basis.words))
         groups = [(body.select(key), np.flatnonzero(chosen == i)) for i, key in enumerate(selectors.T)]
-        for matrix, columns in groups:
-            matrix.cover(np.flatnonzero(state.amplitudes[:, columns].any(axis=1)), loop.count, self)
-        shape = body.basis.size, len(chosen)
-        self.reserve(shape[0] * (3 * shape[1] + 8) * state.amplitudes.itemsize)
-        amplitudes = np.zeros(shape, state.amplitudes.dtype)
-        amplitudes[: len(state.amplitudes)] = state.amplitudes
-        for matrix, columns in groups:
-            result = matrix.apply(amplitudes.take(columns, axis=1), loop.count, self, self._fits)
-            amplitudes = amplitudes.astype(np.result_type(amplitudes, result), copy=False)
-            amplitudes[:, columns] = result
-        return Factored(state.basis, state.local, state.qubits, state.columns, amplitudes)
+        for matrix, rows in groups:
+            matrix.cover((state.amplitudes[row] for row in rows), loop.count, self)
+        kind = np.result_type(state.amplitudes, *(matrix.dtype for matrix, _ in groups))
+        shape = len(chosen), body.basis.size
+        self.reserve((shape[0] + 8) * shape[1] * kind.itemsize)
+        if (shape, kind) != (state.amplitudes.shape, state.amplitudes.dtype):
+            old, state.amplitudes = state.amplitudes, np.zeros(shape, kind)
+            state.amplitudes[:, : old.shape[1]] = old
+        for matrix, rows in groups:
+            matrix.apply([state.amplitudes[row] for row in rows], loop.count, self)
+        return state
+
+
+def _narrowed(amplitudes: np.ndarray) -> np.ndarray:
+    """Real numbers, where that is all that they are: they take half the room and a quarter of the work."""
+    return amplitudes if amplitudes.imag.any() else amplitudes.real
 
 
 def _distinct(keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

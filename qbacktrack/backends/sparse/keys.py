@@ -1,5 +1,7 @@
 """Basis states as keys: an int64 array in which keys[w, i] holds qubits 64w..64w + 63 of state i."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from qbacktrack.backends.sparse.jit import kernel
@@ -58,23 +60,22 @@ def mix(value: int) -> int:
 
 
 @kernel
-def hashes_of(keys: np.ndarray, words: np.ndarray, masks: np.ndarray) -> np.ndarray:
-    """A hash of each masked key. Row r is word words[r]; words of zeros add nothing."""
+def hashes_of(keys: np.ndarray, masks: np.ndarray) -> np.ndarray:
+    """A hash of each masked key. Words of zeros add nothing."""
     hashes = np.zeros(keys.shape[1], np.int64)
     for row in range(len(keys)):
-        old, mask, salt = keys[row], masks[row], mix(words[row] + 1) | 1
+        old, mask, salt = keys[row], masks[row], mix(row + 1) | 1
         for state in range(len(hashes)):
             hashes[state] += mix((old[state] & mask) * salt)
     return hashes
 
 
 class Basis:
-    """Numbers distinct keys in the order met. It stores only the words that are ever non-zero."""
+    """Numbers distinct keys in the order met. Trailing words of zeros (ancillas) take no room."""
 
     def __init__(self, words: int) -> None:
         self.words = words
         self.size = 0
-        self._used = np.zeros(0, np.int64)
         self._keys = np.zeros((0, 0), np.int64)  # a row for each key, unlike everywhere else
         self._hashes = np.zeros(0, np.int64)
         self._slots = np.zeros(0, np.int64)
@@ -83,35 +84,29 @@ class Basis:
     def nbytes(self) -> int:
         return self._keys.nbytes + self._hashes.nbytes + self._slots.nbytes
 
-    def growth(self, keys: np.ndarray) -> int:
-        """The bytes that numbering these keys may allocate."""
-        capacity, used = self._shape_for(keys)
-        return 0 if (capacity, len(used)) == self._keys.shape else 8 * capacity * (len(used) + 5)
-
-    def number(self, keys: np.ndarray) -> np.ndarray:
-        """The number of each key; new ones are added."""
-        capacity, used = self._shape_for(keys)
-        if (capacity, len(used)) != self._keys.shape:
-            grown = np.zeros((capacity, len(used)), np.int64)
-            grown[: self.size, np.searchsorted(used, self._used)] = self._keys[: self.size]
-            self._keys, self._used = grown, used
-            self._hashes = np.resize(self._hashes, capacity)
-            self._slots = _slots_for(self._hashes[: self.size], 1 << (2 * capacity - 1).bit_length())
-        packed = keys[used]
-        hashes = hashes_of(packed, used, np.full(len(used), -1))
-        numbers, self.size = _number(packed, hashes, self._keys, self._hashes, self._slots, self.size)
+    def number(self, keys: np.ndarray, reserve: Callable[[int], None] = lambda _: None) -> np.ndarray:
+        """The number of each key; new ones are added. `reserve` hears of any growth first."""
+        capacity, width = self._keys.shape
+        if len(beyond := np.flatnonzero(keys[width:].any(axis=1))):
+            width = min(self.words, (width + int(beyond[-1]) + 1) * 5 // 4)
+        if self.size + keys.shape[1] > capacity:
+            capacity = 1 << (self.size + keys.shape[1] - 1).bit_length()
+        if (capacity, width) != self._keys.shape:
+            reserve(8 * capacity * (width + 3))
+            old, self._keys = self._keys, np.zeros((capacity, width), np.int64)
+            self._keys[: self.size, : old.shape[1]] = old[: self.size]
+        if capacity != len(self._hashes):
+            self._hashes = np.pad(self._hashes, (0, capacity - len(self._hashes)))
+            self._slots = _slots_for(self._hashes[: self.size], 2 * capacity)
+        keys = np.ascontiguousarray(keys[:width])
+        hashes = hashes_of(keys, np.full(width, -1))
+        numbers, self.size = _number(keys, hashes, self._keys, self._hashes, self._slots, self.size)
         return numbers
 
     def keys(self, numbers: np.ndarray) -> np.ndarray:
         keys = np.zeros((self.words, len(numbers)), np.int64)
-        keys[self._used] = self._keys[numbers].T
+        keys[: self._keys.shape[1]] = self._keys[numbers].T
         return keys
-
-    def _shape_for(self, keys: np.ndarray) -> tuple[int, np.ndarray]:
-        used = np.logical_or.reduce(keys, axis=1)
-        used[self._used] = True
-        needed, capacity = self.size + keys.shape[1], len(self._keys)
-        return (capacity if needed <= capacity else max(needed, capacity * 3 // 2)), np.flatnonzero(used)
 
 
 @kernel

@@ -1,6 +1,7 @@
 """A loop's body as a sparse matrix, found by pushing basis states through its gates."""
 
-from collections.abc import Callable
+from collections.abc import Iterable, Sequence
+from functools import reduce
 from typing import Protocol
 
 import numpy as np
@@ -31,6 +32,9 @@ class Machine(Protocol):
     def reserve(self, size: int) -> None:
         """Raise unless this many more bytes may be taken."""
 
+    def fits(self, size: int) -> bool:
+        """Whether this many more bytes may be taken."""
+
 
 class BodyMatrix:
     """The columns found so far, for one value of the qubits that the body only reads."""
@@ -41,7 +45,7 @@ class BodyMatrix:
         self._selector = selector[:, None]
         self._known = np.zeros(0, bool)
         self._parts: list[tuple[np.ndarray, np.ndarray, np.ndarray]] = []
-        self._part_bytes = 0
+        self._part_bytes = self._columns = 0
         self._powers: Powers | None = None
         self._identity = True
 
@@ -49,8 +53,15 @@ class BodyMatrix:
     def nbytes(self) -> int:
         return self._part_bytes + self._known.nbytes + (self._powers.nbytes if self._powers else 0)
 
-    def cover(self, support: np.ndarray, count: int, machine: Machine) -> None:
-        """Find the column of every basis state that `count` iterations from `support` can meet."""
+    @property
+    def dtype(self) -> np.dtype:
+        return np.result_type(float, *{entries.dtype for entries, _, _ in self._parts})
+
+    def cover(self, vectors: Iterable[np.ndarray], count: int, machine: Machine) -> None:
+        """Find the column of every basis state that `count` iterations from these vectors can meet."""
+        if self._columns == self._basis.size:
+            return
+        support = np.flatnonzero(reduce(np.logical_or, vectors))
         # Columns from an earlier, shorter loop may lead to unknown states too.
         frontier = self._unknown(np.concatenate([support, *(rows for _, rows, _ in self._parts)]))
         for _ in range(count):
@@ -60,12 +71,10 @@ class BodyMatrix:
             parts = [frontier[start : start + batch] for start in range(0, len(frontier), batch)]
             frontier = self._unknown(np.concatenate([self._extract(part, machine) for part in parts]))
 
-    def apply(
-        self, vectors: np.ndarray, count: int, machine: Machine, fits: Callable[[int], bool]
-    ) -> np.ndarray:
-        """matrix^count @ vectors, whose support has been covered."""
+    def apply(self, vectors: Sequence[np.ndarray], count: int, machine: Machine) -> None:
+        """Multiply each covered vector by matrix^count, in place."""
         if self._identity:
-            return vectors
+            return
         size = self._basis.size
         if self._powers is None or self._powers.size != size:
             self._powers = None
@@ -73,12 +82,13 @@ class BodyMatrix:
             entries, rows, columns = map(np.concatenate, zip(*self._parts, strict=True))
             self._parts = [(entries, rows, columns)]
             self._powers = Powers(sparse.csr_array((entries, (rows, columns)), shape=(size, size)))
-        return self._powers.apply(vectors, count, fits)
+        self._powers.apply(vectors, count, machine.fits)
 
     def _unknown(self, numbers: np.ndarray) -> np.ndarray:
         if len(self._known) < self._basis.size:
             self._known = np.pad(self._known, (0, 2 * self._basis.size - len(self._known)))
-        return np.unique(numbers[~self._known[numbers]])
+        fresh = np.sort(numbers[~self._known[numbers]])
+        return fresh[np.diff(fresh, prepend=-1) != 0]
 
     def _extract(self, sources: np.ndarray, machine: Machine) -> np.ndarray:
         checkpoint(f"{self._basis.size:,} basis states")
@@ -89,8 +99,7 @@ class BodyMatrix:
             self._body, Flat(keys, np.ones(len(sources), complex)), _MOST_SPREAD * len(sources)
         )
         keys, columns, entries = pushed.keys[:-1] & ~self._selector, pushed.keys[-1], pushed.amplitudes
-        machine.reserve(self._basis.growth(keys) + 24 * len(entries))
-        rows = self._basis.number(keys)
+        rows = self._basis.number(keys, machine.reserve)
         if np.abs(entries.imag).max() < NOISE / 10:
             entries = entries.real.copy()
         if self._identity:
@@ -98,6 +107,7 @@ class BodyMatrix:
         self._parts.append((entries, rows.astype(np.int32), columns.astype(np.int32)))
         self._part_bytes += entries.nbytes + 8 * len(entries)
         self._known[sources] = True
+        self._columns += len(sources)
         self._powers = None
         return rows
 

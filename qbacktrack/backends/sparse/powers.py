@@ -1,6 +1,6 @@
 """Applies a sparse matrix many times to a few vectors."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from scipy import sparse
@@ -52,15 +52,15 @@ class Powers:
     def size(self) -> int:
         return int(self._squares[0].matrix.shape[0])
 
-    def apply(self, vectors: np.ndarray, count: int, fits: Callable[[int], bool]) -> np.ndarray:
-        """matrix^count @ vectors. `fits` says whether that many more bytes may be taken."""
+    def apply(self, vectors: Sequence[np.ndarray], count: int, fits: Callable[[int], bool]) -> None:
+        """Multiply each vector by matrix^count, in place. `fits` says whether more bytes may be taken."""
         while self._worth_squaring and count >> len(self._squares) >= _SQUARING_COST:
             self._square(fits)
-        if np.isrealobj(self._squares[0].matrix.data) and np.iscomplexobj(vectors):
+        if np.isrealobj(self._squares[0].matrix.data) and np.iscomplexobj(vectors[0]):
             # A real matrix acts on the real and imaginary parts alike.
-            parts = np.ascontiguousarray(vectors).view(float)
-            return self._apply(parts, count).view(complex)
-        return self._apply(vectors.astype(self._squares[0].matrix.dtype, copy=False), count)
+            vectors = [part for vector in vectors for part in (vector.real, vector.imag) if part.any()]
+        for start in range(0, len(vectors), 4):
+            self._apply(vectors[start : start + 4], count)
 
     def _square(self, fits: Callable[[int], bool]) -> None:
         last = self._squares[-1]
@@ -75,25 +75,21 @@ class Powers:
                 self._worth_squaring = True
         checkpoint()
 
-    def _apply(self, vectors: np.ndarray, count: int) -> np.ndarray:
-        result = np.zeros(vectors.shape, vectors.dtype)
-        active = np.flatnonzero(vectors.any(axis=0))
-        for start in range(0, len(active), 4):
-            columns = active[start : start + 4]
-            width = len(columns) + (len(columns) == 3)
-            current = np.zeros((len(vectors), width), vectors.dtype)
-            current[:, : len(columns)] = vectors[:, columns]
-            spare = np.empty_like(current)
-            left = count
-            for level, square in reversed(list(enumerate(self._squares))):
-                while times := min(left >> level, 1 + _SLICE // square.cost):
-                    _iterate(*square.arrays, current.ravel(), spare.ravel(), times, (0,) * width)
-                    if times % 2:
-                        current, spare = spare, current
-                    left -= times << level
-                    checkpoint(f"step {count - left:,} of {count:,}")
-            result[:, columns] = current[:, : len(columns)]
-        return result
+    def _apply(self, vectors: Sequence[np.ndarray], count: int) -> None:
+        width = len(vectors) + (len(vectors) == 3)
+        current, spare = np.zeros((2, self.size * width), vectors[0].dtype)
+        for lane, vector in enumerate(vectors):
+            current[lane::width] = vector
+        left = count
+        for level, square in reversed(list(enumerate(self._squares))):
+            while times := min(left >> level, 1 + _SLICE // square.cost):
+                _iterate(*square.arrays, current, spare, times, (0,) * width)
+                if times % 2:
+                    current, spare = spare, current
+                left -= times << level
+                checkpoint(f"step {count - left:,} of {count:,}")
+        for lane, vector in enumerate(vectors):
+            vector[:] = current[lane::width]
 
 
 @kernel

@@ -28,44 +28,49 @@ class Flat:
 
 @dataclass(eq=False)
 class Factored:
-    """A matrix of amplitudes. A row is a basis state of a loop's qubits, a column one of all the others.
+    """amplitudes[i, j] is that of `outer` key i, on the qubits outside a loop, with state j of `basis`.
 
-    Between two loops with one body, gates on the other qubits touch the columns alone.
+    Between two loops with one body, gates on the outer qubits only mix whole rows.
     """
 
     basis: Basis
-    local: np.ndarray  # where the row qubits are in the keys of `basis`
+    local: np.ndarray  # where the loop's qubits are in the keys of `basis`
     qubits: np.ndarray  # and where they are in the circuit
-    columns: np.ndarray
+    outer: np.ndarray
     amplitudes: np.ndarray
 
     @property
     def nbytes(self) -> int:
-        return self.columns.nbytes + self.amplitudes.nbytes
+        return self.outer.nbytes + self.amplitudes.nbytes
 
     def bits(self, terms: np.ndarray, qubits: np.ndarray) -> np.ndarray:
         """Keys of these qubits alone, for these entries of the flattened `amplitudes`."""
-        rows, columns = np.divmod(terms, self.amplitudes.shape[1])
+        outer, inner = np.divmod(terms, self.amplitudes.shape[1])
         words = words_for(len(qubits))
-        keys = moved(self.columns.take(columns, axis=1), qubits, np.arange(len(qubits)), words)
-        local = np.full(64 * len(self.columns), -1)
+        keys = moved(self.outer.take(outer, axis=1), qubits, np.arange(len(qubits)), words)
+        local = np.full(64 * len(self.outer), -1)
         local[self.qubits] = self.local
         inside = np.flatnonzero(local[qubits] >= 0)
         if len(inside):
-            keys |= moved(self.basis.keys(rows), local[qubits[inside]], inside, words)
+            keys |= moved(self.basis.keys(inner), local[qubits[inside]], inside, words)
         return keys
 
     def flattened(self) -> Flat:
         terms = np.flatnonzero(self.amplitudes)
-        keys = self.bits(terms, np.arange(64 * len(self.columns)))
+        keys = self.bits(terms, np.arange(64 * len(self.outer)))
         return Flat(keys, self.amplitudes.ravel()[terms].astype(complex))
 
 
 State = Flat | Factored
 
 
-def probabilities(state: State) -> np.ndarray:
-    return np.square(np.abs(state.amplitudes)).ravel()
+def _row_weights(amplitudes: np.ndarray) -> np.ndarray:
+    parts = amplitudes.view(float)
+    return np.asarray(np.einsum("ij,ij->i", parts, parts))
+
+
+def squared_norm(state: State) -> float:
+    return float(_row_weights(state.amplitudes.reshape(1, -1))[0])
 
 
 def measure(
@@ -73,7 +78,8 @@ def measure(
 ) -> list[int]:
     """The classical bits of each shot; `measured` maps them to qubits."""
     require_memory(shots * 128, f"{shots:,} shots need", "Take fewer shots.")
-    cumulative = np.cumsum(probabilities(state))
+    cumulative = np.abs(state.amplitudes).ravel()
+    np.cumsum(np.square(cumulative, out=cumulative), out=cumulative)
     drawn = np.searchsorted(cumulative, rng.random(shots) * cumulative[-1], side="right")
     terms, found = np.unique(drawn, return_inverse=True)
     qubits, targets = np.array(list(measured.values()), np.int64), np.array(list(measured), np.int64)
@@ -87,9 +93,9 @@ def measure(
 def zero_probability(state: State, qubits: np.ndarray) -> float:
     """The chance that these qubits all read 0."""
     if isinstance(state, Factored) and not np.isin(qubits, state.qubits).any():
-        keys, weights = state.columns, probabilities(state).reshape(state.amplitudes.shape).sum(axis=0)
+        keys, weights = state.outer, _row_weights(state.amplitudes)
     else:
         state = state if isinstance(state, Flat) else state.flattened()
-        keys, weights = state.keys, probabilities(state)
+        keys, weights = state.keys, np.abs(state.amplitudes) ** 2
     zero = ~moved(keys, qubits, np.arange(len(qubits)), words_for(len(qubits))).any(axis=0)
     return min(1.0, float(weights[zero].sum()))

@@ -19,7 +19,7 @@ def apply_table(
     patterns, most = _patterns(keys, table.qubits, table.controls, table.values, starts)
     reserve(most * (8 * len(keys) + _BOOKKEEPING_BYTES))
     rest = ~mask_of(table.qubits, len(keys))
-    hashes = hashes_of(keys, np.arange(len(keys)), rest)
+    hashes = hashes_of(keys, rest)
     sources, targets, amplitudes = _spread(
         keys, rest, hashes, amplitudes, patterns, most, starts, rows, entries, contested
     )
