@@ -3,10 +3,11 @@
 from pathlib import Path
 
 import numpy as np
+from qiskit import QuantumCircuit
 from scipy import sparse
 
 import qbacktrack as qb
-from benchmarks.harness import PEERS, Rows, public, qbacktrack, timed
+from benchmarks.harness import PEERS, Rows, public, timed
 from qbacktrack.algorithms.estimation import measure
 from qbacktrack.backends.aer_worker import simulate
 from qbacktrack.backends.sparse.runner import SparseRunner
@@ -15,15 +16,19 @@ from qbacktrack.search.planning import plan
 from tests.references import walk_matrix
 
 
+def _detected(circuit: QuantumCircuit) -> float | None:
+    """A new runner each time, so that it reads the gates and extracts the matrix again."""
+    return SparseRunner().run(circuit, 1000, 1, len(circuit.qregs[0])).zero_probability
+
+
 def against_aer(_: Path) -> Rows:
     formula = qb.read(PEERS / "r3_n08.cnf")
     circuit = qb.detection_circuit(formula, precision=6, rules="none", order="file", layout="lean")
     measure(circuit, ["estimate"])
     width = len(circuit.qregs[0])
-    # A new runner each time, so that it reads the gates and extracts the matrix again.
-    ours, samples = timed(lambda: SparseRunner().run(circuit, 1000, 1, width), repeats=5)
+    ours, exact = timed(_detected, circuit, repeats=5)
     theirs, (_, chance) = timed(simulate, "statevector", circuit, 1000, 1, width, memory_limit())
-    assert abs(chance - samples.zero_probability) < 1e-9
+    assert abs(chance - exact) < 1e-9
     yield {
         "circuit": f"r3_n08, precision 6, lean, {circuit.num_qubits} qubits",
         "Aer, s": f"{theirs:.2f}",
@@ -40,28 +45,27 @@ def _iterated(step: sparse.csr_array, steps: int) -> None:
 
 def against_scipy(files: Path) -> Rows:
     cases = [
-        ("uf100-01", "file", 14),
-        ("uuf100-01", "file", 14),
-        ("uf100-01", "frequency", 13),
-        ("uf100-01", "auto", 12),
+        ("100 variables, 550 clauses, seed 1", qb.random_ksat(100, 550, seed=1), "file", 14),
+        ("uf100-01", qb.read(public(files, "uf100-01")), "file", 12),
+        ("uf100-01", qb.read(public(files, "uf100-01")), "frequency", 14),
+        ("uf100-01", qb.read(public(files, "uf100-01")), "auto", 14),
     ]
     qb.detect(qb.random_ksat(10, seed=1), precision=10)
-    for name, order, precision in cases:
-        formula = qb.read(path := public(files, name))
+    for name, formula, order, precision in cases:
         paths, step = walk_matrix(plan(formula, ("unit,pure",), order, "fast").tree.twin, formula.variables)
         step.data[np.abs(step.data) < 1e-14] = 0
         step.eliminate_zeros()
         theirs = timed(_iterated, step, 2**precision - 1, repeats=2)[0]
-        ours = timed(qb.detect, formula, precision=precision, order=order, repeats=2)[0]
-        whole = qbacktrack("detect", path, "--precision", precision, "--order", order).seconds
+        building, circuit = timed(qb.detection_circuit, formula, precision=precision, order=order, repeats=2)
+        running = timed(_detected, circuit, repeats=2)[0]
         yield {
-            "file": name,
+            "formula": name,
             "order": order,
             "vertices": len(paths),
             "precision": precision,
             "SciPy, s": f"{theirs:.2f}",
-            "`detect()`, s": f"{ours:.2f}",
-            "ratio": f"{ours / theirs:.2f}",
-            "command, s": f"{whole:.2f}",
-            "its ratio": f"{whole / theirs:.2f}",
+            "running, s": f"{running:.2f}",
+            "ratio": f"{running / theirs:.2f}",
+            "building, s": f"{building:.2f}",
+            "ratio of both": f"{(building + running) / theirs:.2f}",
         }

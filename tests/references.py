@@ -84,14 +84,17 @@ def walk_matrix(twin, root_weight, marking=True):
     """The twin's vertices, root first, and Montanaro's R_B R_A on them."""
     tree = dict(vertices(twin))
     number = {path: i for i, path in enumerate(tree)}
-    halves = [sparse.eye_array(len(tree), format="lil") for _ in range(2)]
+    halves = [defaultdict(float, {(i, i): 1.0 for i in range(len(tree))}) for _ in range(2)]
     for path, expansion in tree.items():
         if not (expansion.marked and marking):
-            star = [number[path], *(number[*path, literal] for literal in expansion.children)]
-            psi = np.sqrt([1.0] + [root_weight if path == twin.root else 1.0] * len(expansion.children))
-            reflection = np.eye(len(star)) - 2 * np.outer(psi, psi) / (psi @ psi)
-            halves[(len(path) - len(twin.root)) % 2][np.ix_(star, star)] = reflection
-    return list(tree), halves[1].tocsr() @ halves[0].tocsr()
+            weights = {number[path]: 1.0}
+            for literal in expansion.children:
+                weights[number[*path, literal]] = root_weight if path == twin.root else 1.0
+            for i, j in product(weights, repeat=2):
+                entry = 2 * (weights[i] * weights[j]) ** 0.5 / sum(weights.values())
+                halves[(len(path) - len(twin.root)) % 2][i, j] -= entry
+    even, odd = (sparse.csr_array((list(half.values()), np.array(list(half), np.int32).T)) for half in halves)
+    return list(tree), odd @ even
 
 
 def accept_probability(twin, root_weight, precision):

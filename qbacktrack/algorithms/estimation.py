@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from qiskit.circuit import ClassicalRegister, QuantumCircuit, QuantumRegister, Qubit
+from qiskit.circuit import ClassicalRegister, ForLoopOp, QuantumCircuit, QuantumRegister, Qubit
 from qiskit.synthesis import synth_qft_full
 
 ESTIMATE = "estimate"
@@ -63,4 +63,4 @@ def _registers(step: QuantumCircuit, width: int) -> QuantumCircuit:
 
 
 def _repeat(circuit: QuantumCircuit, step: QuantumCircuit, control: Qubit, power: int) -> None:
-    circuit.for_loop(range(power), None, step, [control, *step.qubits[1:]], [])
+    circuit.append(ForLoopOp(range(power), None, step), [control, *step.qubits[1:]], copy=False)

@@ -7,8 +7,6 @@ from typing import Protocol, Self
 
 from qbacktrack.limits import checkpoint
 
-_PROBES = 8
-
 Path = tuple[int, ...]
 """A vertex, as the literals set on the way to it from the root of the whole tree, in order."""
 
@@ -59,14 +57,14 @@ def vertices(twin: Twin) -> Iterator[tuple[Path, Expansion]]:
         stack += [(*path, literal) for literal in reversed(expansion.children)]
 
 
-def probe_size(twin: Twin, *, depth: int, enough: int) -> int:
+def probe_size(twin: Twin, *, depth: int, enough: int, probes: int = 8) -> int:
     """Knuth's unbiased estimate of the vertices down to `depth`, from random paths. It only plans memory.
 
     It stops early once the estimate is sure to pass `enough`.
     """
     rng = random.Random(0)
     total = 0
-    for probe in range(1, _PROBES + 1):
+    for probe in range(1, probes + 1):
         path, width = twin.root, 1
         total += 1
         while len(path) - len(twin.root) < depth and (children := twin.expand(path).children):
@@ -76,6 +74,6 @@ def probe_size(twin: Twin, *, depth: int, enough: int) -> int:
             path = (*path, rng.choice(children))
             if width > enough << 20:
                 break
-        if total > enough * _PROBES:
+        if total > enough * probes:
             return total // probe
-    return total // _PROBES
+    return total // probes

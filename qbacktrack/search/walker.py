@@ -83,7 +83,7 @@ class Walker:
         if each := self.runner.bytes_per_state(tree.vertex_qubits):
             enough = _MARGIN * memory_limit() // each
             if min(tree.depth, 2 * steps) >= enough.bit_length() - 1:
-                vertices = probe_size(tree.twin, depth=2 * steps, enough=enough)
+                vertices = probe_size(tree.twin, depth=2 * steps, enough=enough, probes=2)
                 if vertices > enough:
                     raise _too_large(vertices, vertices * each)
 
