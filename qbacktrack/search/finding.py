@@ -120,7 +120,8 @@ class Finder:
         if not root.children:
             return root.marked
         walk = Walk(tree, self._ratio * tree.depth)
-        enough = ample_precision(walk.root_weight, tree.depth) + shots.bit_length()
+        # Past this, a false acceptance is rarer than one in four descents, whatever the subtree's size.
+        enough = ample_precision(walk.root_weight, tree.depth) + (shots * self._tree.depth).bit_length() // 2
         return any(shot.accepted for shot in self._walker.detect(walk, min(precision, enough), shots))
 
     @property
