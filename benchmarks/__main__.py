@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from benchmarks import circuits, instances, search, simulator
+from benchmarks import circuits, few_qubits, instances, search, simulator
 from benchmarks.harness import ROOT, MissingFile, Table, machine
 
 BENCHMARKS = {
@@ -17,6 +17,10 @@ BENCHMARKS = {
     "strategies": search.strategies,
     "errors": search.errors,
     "sizes": search.sizes,
+    "oracles": few_qubits.oracles,
+    "grover": few_qubits.grover,
+    "pebbling": few_qubits.pebbling,
+    "hybrid": few_qubits.hybrid,
     "instances": instances.solved,
 }
 PAGE = ROOT / "docs" / "performance.md"

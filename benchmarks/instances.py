@@ -5,12 +5,11 @@ from pathlib import Path
 import qbacktrack as qb
 from benchmarks.harness import MissingFile, Rows, python, qbacktrack
 from qbacktrack.classical.twin import vertices
-from qbacktrack.search.planning import plan
+from tests.references import tree_of
 
 FAMILIES = (
     *("uf20-*", "uf50-*", "uuf50-*", "uf75-*", "uuf75-*", "uf100-*", "uuf100-*", "aim-50-*"),
     *("hole6", "par8-1-c", "flat30-*", "ais6", "anomaly", "medium", "jnh1", "ii8a1"),
-    *("uf125-*", "uf150-*", "uuf150-*"),
 )
 
 
@@ -21,11 +20,10 @@ def solved(files: Path) -> Rows:
     qbacktrack("run", paths[0])  # compiles the kernels
     baseline = min((python("-c", "import qiskit, numba") for _ in range(3)), key=lambda run: run.seconds)
     for path in paths:
-        process, formula = qbacktrack("run", path, "--seed", 1, "--verify"), qb.read(path)
+        process, formula = qbacktrack("run", path, "--seed", 1, "--verify", "--no-split"), qb.read(path)
         assert process.data["verified"]
         marked = [
-            expansion.marked
-            for _, expansion in vertices(plan(formula, ("unit,pure",), "auto", "fast").tree.twin)
+            expansion.marked for _, expansion in vertices(tree_of(formula, "unit,pure", "auto", "fast").twin)
         ]
         resources = process.data["resources"]
         yield {

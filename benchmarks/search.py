@@ -13,10 +13,10 @@ from pysat.solvers import Solver
 import qbacktrack as qb
 from benchmarks.harness import Rows, public
 from qbacktrack.classical.twin import vertices
-from qbacktrack.reports.counts import count as count_gates
+from qbacktrack.reversible.gates import gate_counts, toffolis
 from qbacktrack.search.options import STRATEGIES
-from qbacktrack.search.planning import plan
 from qbacktrack.search.walker import Walk, Walker
+from tests.references import tree_of
 
 
 def _with_models(variables: int, models: int) -> Iterator[qb.Formula]:
@@ -35,7 +35,7 @@ def _toffolis() -> Iterator[list[int]]:
 
     def counting(self: Walker, walk: Walk, precision: int, shots: int) -> Any:
         if "toffoli" not in vars(walk):
-            vars(walk)["toffoli"] = count_gates(walk.step).toffoli
+            vars(walk)["toffoli"] = toffolis(gate_counts(walk.step))
         spent.append(vars(walk)["toffoli"] * (2**precision - 1) * shots)
         return detect(self, walk, precision, shots)
 
@@ -45,10 +45,10 @@ def _toffolis() -> Iterator[list[int]]:
 
 def orders(_: Path) -> Rows:
     for layout, variables, formulas in (
-        ("fast", 20, 40),
-        ("fast", 50, 40),
-        ("fast", 75, 20),
-        ("lean", 20, 6),
+        ("fast", 20, 30),
+        ("fast", 50, 20),
+        ("fast", 75, 8),
+        ("lean", 14, 6),
     ):
         row: dict[str, object] = {"layout": layout, "variables": variables, "formulas": formulas}
         for order in ("file", "frequency", "dynamic"):
@@ -72,10 +72,10 @@ def easy_first(variables: int, seed: int) -> qb.Formula:
 def strategies(_: Path) -> Rows:
     ordered = {"rules": "none", "order": "file"}
     families: list[tuple[str, list[qb.Formula], dict[str, Any]]] = [
-        ("one model, 16 variables, no rules", list(islice(_with_models(16, 1), 30)), ordered),
-        ("one model, 40 variables", list(islice(_with_models(40, 1), 20)), {}),
-        ("no model, 40 variables", list(islice(_with_models(40, 0), 10)), {}),
-        ("an early model, 24 variables, no rules", [easy_first(24, seed) for seed in range(5)], ordered),
+        ("one model, 16 variables, no rules", list(islice(_with_models(16, 1), 20)), ordered),
+        ("one model, 30 variables", list(islice(_with_models(30, 1), 20)), {}),
+        ("no model, 30 variables", list(islice(_with_models(30, 0), 5)), {}),
+        ("an early model, 22 variables, no rules", [easy_first(22, seed) for seed in range(3)], ordered),
     ]
     for label, formulas, options in families:
         row: dict[str, object] = {"formulas": f"{len(formulas)} with {label}"}
@@ -103,7 +103,7 @@ def errors(_: Path) -> Rows:
 def sizes(files: Path) -> Rows:
     for name in ("uf20-01", "uf50-01", "uuf50-01", "hole6", "uf100-01"):
         formula = qb.read(public(files, name))
-        size = sum(1 for _ in vertices(plan(formula, ("unit,pure",), "auto", "fast").tree.twin))
+        size = sum(1 for _ in vertices(tree_of(formula, "unit,pure", "auto", "fast").twin))
         result = qb.size(formula, epsilon=0.1, seed=1)
         yield {
             "file": name,

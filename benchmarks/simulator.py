@@ -12,8 +12,7 @@ from qbacktrack.algorithms.estimation import measure
 from qbacktrack.backends.aer_worker import simulate
 from qbacktrack.backends.sparse.runner import SparseRunner
 from qbacktrack.limits import memory_limit
-from qbacktrack.search.planning import plan
-from tests.references import walk_matrix
+from tests.references import tree_of, walk_matrix
 
 
 def _detected(circuit: QuantumCircuit) -> float | None:
@@ -52,7 +51,7 @@ def against_scipy(files: Path) -> Rows:
     ]
     qb.detect(qb.random_ksat(10, seed=1), precision=10)
     for name, formula, order, precision in cases:
-        paths, step = walk_matrix(plan(formula, ("unit,pure",), order, "fast").tree.twin, formula.variables)
+        paths, step = walk_matrix(tree_of(formula, "unit,pure", order, "fast").twin, formula.variables)
         step.data[np.abs(step.data) < 1e-14] = 0
         step.eliminate_zeros()
         theirs = timed(_iterated, step, 2**precision - 1, repeats=2)[0]

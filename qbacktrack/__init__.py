@@ -12,10 +12,11 @@ _HOMES = {
     "errors": ["BackendError", "InputError", "InputWarning", "LimitError", "QBacktrackError"],
     "problems.formula": ["Formula"],
     "problems.dimacs": ["read"],
-    "problems.generators": ["random_ksat"],
+    "problems.generators": ["random_banded", "random_ksat"],
+    "problems.lattice": ["random_lattice", "to_lattice"],
     "oracles.standalone": ["branching_oracle", "pure_literal_oracle", "status_oracle", "unit_rule_oracle"],
     "backends.sparse.backend": ["SparseSimulator"],
-    "search.circuits": ["detection_circuit", "step_circuit"],
+    "search.circuits": ["detection_circuit", "grover_circuit", "phase_oracle", "step_circuit"],
     "search.measuring": ["detect", "size"],
     "search.results": ["Result"],
     "search.solving": ["solve"],
@@ -36,9 +37,14 @@ if TYPE_CHECKING:
     from qbacktrack.oracles.standalone import unit_rule_oracle as unit_rule_oracle
     from qbacktrack.problems.dimacs import read as read
     from qbacktrack.problems.formula import Formula as Formula
+    from qbacktrack.problems.generators import random_banded as random_banded
     from qbacktrack.problems.generators import random_ksat as random_ksat
+    from qbacktrack.problems.lattice import random_lattice as random_lattice
+    from qbacktrack.problems.lattice import to_lattice as to_lattice
     from qbacktrack.reports.summary import report as report
     from qbacktrack.search.circuits import detection_circuit as detection_circuit
+    from qbacktrack.search.circuits import grover_circuit as grover_circuit
+    from qbacktrack.search.circuits import phase_oracle as phase_oracle
     from qbacktrack.search.circuits import step_circuit as step_circuit
     from qbacktrack.search.measuring import detect as detect
     from qbacktrack.search.measuring import size as size

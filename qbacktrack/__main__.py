@@ -1,3 +1,4 @@
 from qbacktrack.cli import main
 
-main(prog_name="qbacktrack")
+if __name__ == "__main__":
+    main(prog_name="qbacktrack")

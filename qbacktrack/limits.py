@@ -55,11 +55,11 @@ def limited(
 
 
 @contextmanager
-def stage(name: str) -> Iterator[None]:
+def stage(name: str | None) -> Iterator[None]:
     """Put `name` before the progress messages of the enclosed work."""
     listener = _current.get().progress
     checkpoint(name)
-    with limited(progress=(lambda text: listener(f"{name}: {text}")) if listener else None):
+    with limited(progress=(lambda text: listener(f"{name}: {text}")) if listener and name else None):
         yield
 
 
@@ -82,6 +82,12 @@ def checkpoint(activity: str | None = None) -> None:
         raise OutOfTime
     if activity and limits.progress:
         limits.progress(activity)
+
+
+def time_left() -> float | None:
+    """The seconds until the deadline, if there is one."""
+    deadline = _current.get().deadline
+    return None if deadline == math.inf else max(deadline - time.monotonic(), 1e-6)
 
 
 def memory_limit() -> int:

@@ -1,4 +1,4 @@
-"""Slow, plain references that share no code with the circuits or the simulator."""
+"""Slow, plain references that share no code with the circuits or the simulator, and test inputs."""
 
 import csv
 import random
@@ -16,6 +16,8 @@ from scipy import sparse
 
 from qbacktrack import Formula
 from qbacktrack.classical.twin import vertices
+from qbacktrack.search.options import Choices
+from qbacktrack.search.planning import whole_plans
 
 ROOT = Path(__file__).parent.parent
 INPUTS = ROOT / "tests" / "inputs"
@@ -69,6 +71,10 @@ def _columns(name, parameters, on):
     for row, column in zip(*matrix.nonzero(), strict=True):
         columns[keys[column]].append((keys[row] ^ keys[column], complex(matrix[row, column])))
     return keys[-1], columns
+
+
+def tree_of(formula, rules, order, layout="fast"):
+    return whole_plans(formula, Choices(rules=rules, order=order, layout=layout))[0].subject
 
 
 def pack(circuit, **values):

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from qbacktrack.reversible.builder import Builder
-from qbacktrack.reversible.conjunctions import phase_flip_all
+from qbacktrack.reversible.conjunctions import all_of, phase_flip_all
 from qbacktrack.reversible.gates import FALSE, TRUE, Wire
 
 
@@ -29,6 +29,18 @@ def reflect(b: Builder, star: Star, where: Sequence[Wire], weight: float = 1.0) 
     """
     with b.compute(_unprepare, star, weight):
         phase_flip_all(b, [*where, ~star.child, ~star.value])
+
+
+def reflect_weighted(
+    b: Builder, star: Star, where: Sequence[Wire], root: Sequence[Wire] | None, root_weight: float
+) -> None:
+    """`reflect`, with the root's weight where all of `root` are true. R_B, which has no root, passes None."""
+    with b.compute(all_of, [FALSE] if root is None else root) as at_root:
+        for side, weight in ((at_root, root_weight), (~at_root, 1.0)):
+            # One flag keeps the rotations and their phase on few qubits.
+            with b.compute(all_of, [*where, side]) as flag:
+                if flag != FALSE:
+                    reflect(b, star, [flag], weight)
 
 
 def _unprepare(b: Builder, star: Star, weight: float) -> None:

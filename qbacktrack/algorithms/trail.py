@@ -5,13 +5,12 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Protocol, TypeVar
 
-from qbacktrack.algorithms.star import Star, reflect
+from qbacktrack.algorithms.star import Star, reflect_weighted
 from qbacktrack.algorithms.tree import Tree, TwinT
 from qbacktrack.classical.twin import Path
 from qbacktrack.oracles.rules import Assignment, Decision, Rule, decide
 from qbacktrack.reversible.addressing import for_each_address, shift
 from qbacktrack.reversible.builder import Builder
-from qbacktrack.reversible.conjunctions import all_of
 from qbacktrack.reversible.gates import Wire
 
 _Twin = TypeVar("_Twin", contravariant=True)
@@ -63,13 +62,10 @@ class TrailTree(Tree[TwinT]):
         ):
             star = Star(child=child, value=value, forced=decision.forced, branching=decision.branching)
             where = [control, ~decision.marked] if self.marking else [control]
-            if parity:
-                # R_B leaves the root alone. It popped nothing, so it alone fails to erase `last`.
-                _reflect(b, star, [*where, *(~wire for wire in last)], 1.0)
-            else:
-                with b.compute(all_of, [~wire for slot in stack[:1] for wire in slot]) as at_root:
-                    _reflect(b, star, [*where, at_root], root_weight)
-                    _reflect(b, star, [*where, ~at_root], 1.0)
+            # R_B leaves the root alone. It popped nothing, so it alone fails to erase `last`.
+            where += [~wire for wire in last if parity]
+            root = None if parity else [~wire for slot in stack[:1] for wire in slot]
+            reflect_weighted(b, star, where, root, root_weight)
 
     def _decide(self, b: Builder, assignment: Assignment) -> Decision:
         return decide(b, self.rules(self.twin, assignment, lean=self.lean), self.depth)
@@ -96,8 +92,3 @@ def _erase(b: Builder, child: Wire, last: Sequence[Wire], value: Wire, decision:
     """The parent's decision names the popped variable, which leaves only the star's two qubits to differ."""
     for popped, decided in zip([*last, value], [*decision.variable, decision.value], strict=True):
         b.flip(popped, child, decided)
-
-
-def _reflect(b: Builder, star: Star, where: Sequence[Wire], weight: float) -> None:
-    with b.compute(all_of, where) as flag:
-        reflect(b, star, [flag], weight)

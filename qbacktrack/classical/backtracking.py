@@ -28,6 +28,9 @@ class Backtracking:
             return MARKED
         return Expansion(children=(-self.variables[level], self.variables[level]))
 
+    def assignment(self, path: Path) -> Path:
+        return path
+
     def below(self, path: Path) -> Self:
         level = len(path) - len(self.root)
         return replace(

@@ -46,6 +46,9 @@ class Dpll:
         variable = branching_variable(left, self.variables, dynamic=self.dynamic)
         return Expansion(children=(-variable, variable))
 
+    def assignment(self, path: Path) -> Path:
+        return path
+
     def below(self, path: Path) -> Self:
         left = restrict(self.clauses, path)
         used = set(map(abs, chain.from_iterable(left)))

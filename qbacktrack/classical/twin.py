@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Protocol, Self
 
 from qbacktrack.limits import checkpoint
+from qbacktrack.problems.formula import Clause
 
 Path = tuple[int, ...]
 """A vertex, as the literals set on the way to it from the root of the whole tree, in order."""
@@ -34,11 +35,18 @@ class Twin(Protocol):
     def root(self) -> Path: ...
 
     @property
+    def clauses(self) -> tuple[Clause, ...]:
+        """What the root leaves of the formula."""
+
+    @property
     def variables(self) -> tuple[int, ...]:
         """The variables that may be set below the root. Their number bounds the depth."""
 
     def expand(self, path: Path) -> Expansion:
         """Evaluate a vertex at or below the root."""
+
+    def assignment(self, path: Path) -> tuple[int, ...]:
+        """The literals that are true at a vertex."""
 
     def below(self, path: Path) -> Self:
         """The subtree rooted at a vertex."""
@@ -60,7 +68,7 @@ def vertices(twin: Twin) -> Iterator[tuple[Path, Expansion]]:
 def probe_size(twin: Twin, *, depth: int, enough: int, probes: int = 8) -> int:
     """Knuth's unbiased estimate of the vertices down to `depth`, from random paths. It only plans memory.
 
-    It stops early once the estimate is sure to pass `enough`.
+    It stops early once the estimate is sure to pass `enough`, and may then be far too low.
     """
     rng = random.Random(0)
     total = 0
@@ -72,7 +80,7 @@ def probe_size(twin: Twin, *, depth: int, enough: int, probes: int = 8) -> int:
             width *= len(children)
             total += width
             path = (*path, rng.choice(children))
-            if width > enough << 20:
+            if width > enough * probes:
                 break
         if total > enough * probes:
             return total // probe

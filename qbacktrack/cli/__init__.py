@@ -3,7 +3,8 @@
 import click
 
 from qbacktrack import __version__
-from qbacktrack.cli.files import compile_command, generate
+from qbacktrack.cli.compile import compile_command
+from qbacktrack.cli.generate import generate
 from qbacktrack.cli.measures import detect, report, size
 from qbacktrack.cli.run import run
 from qbacktrack.cli.terminal import Commands

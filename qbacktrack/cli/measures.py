@@ -11,7 +11,7 @@ from qbacktrack.cli.terminal import Watch
 
 
 @click.command()
-@options.tree()
+@options.circuits
 @options.precision(required=True)
 @options.root_weight
 @options.estimation
@@ -36,7 +36,7 @@ def detect(file: str, timeout: float | None, max_memory: str | None, as_json: bo
 
 
 @click.command()
-@options.tree()
+@options.circuits
 @click.option("--epsilon", type=float, default=0.1, help="The relative error allowed.")
 @options.delta("a larger error")
 @options.running
@@ -59,7 +59,7 @@ def size(file: str, timeout: float | None, max_memory: str | None, as_json: bool
 
 
 @click.command()
-@options.tree()
+@options.circuits
 @options.precision(show_default="enough for the depth, at most 32")
 @options.root_weight
 @options.estimation
@@ -73,14 +73,19 @@ def report(file: str, max_memory: str | None, as_json: bool, **chosen: Any) -> N
             result = qbacktrack.report(formula, **chosen)
     if as_json:
         return print_json(result)
-    print_rows(
-        {
-            "formula": described(formula),
-            "settings": listed(result.settings),
-            "qubits": f"{result.qubits:,} ({listed(result.registers)})",
-            "phase estimation": f"precision {result.precision}; qubits: {listed(result.estimation_qubits)}",
-        }
-    )
-    click.echo("one controlled step")
+    rows: dict[str, object] = {
+        "formula": described(formula),
+        "settings": listed(result.settings),
+        "qubits": f"{result.qubits:,} ({listed(result.registers)})",
+    }
+    if result.estimation_qubits:
+        rows["phase estimation"] = f"precision {result.precision}; qubits: {listed(result.estimation_qubits)}"
+    if sia := result.sia:
+        rows["index width"] = (
+            f"{sia.index_width}; pebbled, {sia.blocks:,} blocks take {sia.block_calls:,} calls"
+        )
+        rows["qubits by pebbling"] = listed(sia.qubits)
+    print_rows(rows)
+    click.echo("one controlled step" if result.precision else "one Grover iteration")
     names = {"toffoli": "Toffoli", "t": "T", "cx": "CX"}
     return print_rows({f"  {names.get(name, name)}": value for name, value in result.step.to_dict().items()})

@@ -25,24 +25,28 @@ def choice(name: str, values: tuple[str, ...], help: str, **more: Any) -> Decora
     return click.option(name, type=click.Choice(values, case_sensitive=False), help=help, **settings)
 
 
-def tree(rules: str | None = choices.RULES[0]) -> Decorator:
-    """The input, and the tree that is made of it."""
-    return together(
-        click.argument("file"),
-        choice("--problem", ("sat",), "What the file holds.", expose_value=False),
-        choice("--method", ("walk",), "The algorithm.", expose_value=False),
-        click.option(
-            "--rules",
-            default=rules,
-            metavar=f"[{'|'.join(choices.RULES)}]",
-            show_default=True if rules else "unit,pure, if they apply and fit",
-            help="DPLL's rules to run inside the walk.",
-        ),
-        choice("--order", choices.ORDERS, "How the next variable is chosen."),
-        choice("--layout", choices.LAYOUTS, "fast has the fewest gates, lean the fewest qubits."),
-    )
-
-
+circuits = together(
+    click.argument("file"),
+    choice("--problem", ("sat",), "What the file holds.", expose_value=False),
+    choice("--method", choices.METHODS, "The backtracking walk, Grover's search, or PPSZ."),
+    click.option(
+        "--rules",
+        metavar=f"[{'|'.join(choices.RULES)}]",
+        show_default="unit,pure; `run` takes fewer if it must",
+        help="DPLL's rules to run inside the walk, and in the top of a hybrid run.",
+    ),
+    choice("--order", choices.ORDERS, "How the next variable is chosen."),
+    choice("--layout", choices.LAYOUTS, "fast has the fewest gates, lean the fewest qubits."),
+    choice("--oracle", choices.ORACLES, "Grover: from the fewest gates to the fewest qubits."),
+    click.option(
+        "--implication", type=int, default=1, metavar="S", help="PPSZ: clauses in an implication, 1 to 3."
+    ),
+    click.option(
+        "--advice", type=int, metavar="A", show_default="the usual share, then all", help="PPSZ: guesses."
+    ),
+    choice("--pebbling", choices.PEBBLINGS, "PPSZ: auto takes whichever has fewer qubits."),
+    choice("--form", choices.FORMS, "PPSZ: how the advice is searched."),
+)
 seed = click.option("--seed", type=int, help="Repeat a run. Without it a seed is drawn and shown.")
 json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object and nothing else.")
 estimation = choice("--estimation", choices.ESTIMATIONS, "The kind of phase estimation.")

@@ -16,7 +16,8 @@ _SAT_EXIT_CODES = {"sat": 10, "unsat": 20, "unknown": 0}
 
 
 @click.command()
-@options.tree(rules=None)
+@options.circuits
+@click.option("--tries", type=int, default=5, help="PPSZ: the orders to try.")
 @options.choice(
     "--strategy",
     STRATEGIES,
@@ -29,6 +30,12 @@ _SAT_EXIT_CODES = {"sat": 10, "unsat": 20, "unknown": 0}
 @click.option("--limit", type=int, metavar="N", help="With --all, stop after N models.")
 @click.option("--verify", is_flag=True, help="Have PySAT check the answer afterwards.")
 @click.option("--sat-exit-codes", is_flag=True, help="Exit with 10 if satisfiable and 20 if not.")
+@click.option(
+    "--max-qubits", type=int, metavar="Q", help="No circuit is wider; the hybrid method does the rest."
+)
+@click.option("--split/--no-split", default=True, help="Split a search that is too large for the simulator.")
+@click.option("--workers", type=int, metavar="N", help="Run subtrees in N processes.")
+@click.option("--scheduler", metavar="ADDRESS", help="Run subtrees on this Dask cluster.")
 @options.running
 def run(
     file: str,
@@ -39,7 +46,7 @@ def run(
     sat_exit_codes: bool,
     **chosen: Any,
 ) -> None:
-    """Solve FILE with the quantum walk; print a checked answer and its cost."""
+    """Solve FILE with quantum circuits; print a checked answer and its cost."""
     seed, streamed = seed_or_drawn(seed), 0
     streaming = chosen["all"] and not as_json
     with Watch(timeout, max_memory) as watch:
@@ -76,6 +83,12 @@ def _print_result(result: Result, *, verdict: bool) -> None:
     if result.settings:
         rows["settings"] = listed(result.settings)
     rows |= cost_rows(result.resources, result.registers)
+    if result.hybrid:
+        rows["classical top"] = f"{result.hybrid.top_vertices:,} vertices"
+        if (alone := result.hybrid.classical_only_vertices) is not None:
+            rows["classical only"] = (
+                f"{'' if result.hybrid.classical_only_exact else 'at least '}{alone:,} vertices"
+            )
     if result.solutions is not None:
         rows["models"] = f"{len(result.solutions):,}, {'and no other' if result.complete else 'perhaps more'}"
     if result.status == "unsat" or result.complete:

@@ -1,4 +1,4 @@
-"""Gate counts, from a circuit's structure. docs/counting.md states the conventions."""
+"""Gate counts, from a circuit's structure. docs/trees.md states the conventions."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -9,9 +9,11 @@ from qiskit.circuit import QuantumCircuit
 from qiskit.circuit.library import get_standard_gate_name_mapping
 
 from qbacktrack.limits import checkpoint
+from qbacktrack.reversible.gates import gate_counts, toffolis
 from qbacktrack.search.results import Record
 
-_TOFFOLIS = {"ccx": 1, "ccz": 1, "cswap": 1, "rccx": 1, "rcccx": 2}
+# Past this many gates, which only repeated blocks reach, the depth is bounded block by block.
+_MOST_FLATTENED = 3_000_000
 
 
 @dataclass(frozen=True)
@@ -31,32 +33,58 @@ _Gate = tuple[str, Sequence[int]]
 
 def count(circuit: QuantumCircuit) -> Counts:
     """Count a circuit of the gate kit, named blocks included."""
-    names: Counter[str] = Counter()
-    # Twice the depth of each qubit, plus 1 if its last gate is a one-qubit gate, which absorbs the next.
-    clock = [0] * circuit.num_qubits
-    for number, (name, qubits) in enumerate(_flattened(circuit, range(circuit.num_qubits))):
-        if not number % 8192:
-            checkpoint("counting gates")
-        names[name] += 1
-        for _, on in _elementary(name):
-            first = qubits[on[0]]
-            if len(on) == 2:
-                second = qubits[on[1]]
-                clock[first] = clock[second] = (max(clock[first], clock[second]) | 1) + 1
-            elif not clock[first] & 1:
-                clock[first] += 3
+    names = gate_counts(circuit)
     parts: Counter[str] = Counter()
     for name, times in names.items():
         for part, _ in _elementary(name):
             parts[part] += times
     return Counts(
         qubits=circuit.num_qubits,
-        toffoli=sum(times * _TOFFOLIS.get(name, 0) for name, times in names.items()),
+        toffoli=toffolis(names),
         t=parts["t"] + parts["tdg"],
         rotations=parts["ry"],
         cx=parts["cx"],
-        depth=max(clock, default=0) >> 1,
+        depth=_depth(circuit) if names.total() <= _MOST_FLATTENED else _depth_by_blocks(circuit, {}),
     )
+
+
+def _depth(circuit: QuantumCircuit) -> int:
+    clock = [0] * circuit.num_qubits
+    for number, (name, qubits) in enumerate(_flattened(circuit, range(circuit.num_qubits))):
+        if not number % 8192:
+            checkpoint("counting gates")
+        _tick(clock, name, qubits)
+    return max(clock, default=0) >> 1
+
+
+def _depth_by_blocks(circuit: QuantumCircuit, known: dict[int, int]) -> int:
+    """An upper bound, in which a block holds all its qubits from its start to its end."""
+    if id(circuit) not in known:
+        checkpoint("counting gates")
+        clock, index = [0] * circuit.num_qubits, {qubit: i for i, qubit in enumerate(circuit.qubits)}
+        for instruction in circuit.data:
+            qubits = [index[qubit] for qubit in instruction.qubits]
+            if instruction.is_standard_gate():
+                _tick(clock, instruction.name, qubits)
+                continue
+            end = max(clock[qubit] for qubit in qubits) // 2 + _depth_by_blocks(
+                instruction.operation.definition, known
+            )
+            for qubit in qubits:
+                clock[qubit] = 2 * end
+        known[id(circuit)] = max(clock, default=0) >> 1
+    return known[id(circuit)]
+
+
+def _tick(clock: list[int], name: str, qubits: Sequence[int]) -> None:
+    """`clock` is twice each qubit's depth, plus 1 after a one-qubit gate, which absorbs the next."""
+    for _, on in _elementary(name):
+        first = qubits[on[0]]
+        if len(on) == 2:
+            second = qubits[on[1]]
+            clock[first] = clock[second] = (max(clock[first], clock[second]) | 1) + 1
+        elif not clock[first] & 1:
+            clock[first] += 3
 
 
 def _flattened(circuit: QuantumCircuit, qubits: Sequence[int]) -> Iterator[_Gate]:

@@ -4,9 +4,9 @@ import heapq
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import contextmanager
 from operator import invert
-from typing import Any, Concatenate, ParamSpec, TypeVar
+from typing import Any, Concatenate, Literal, ParamSpec, TypeVar
 
-from qiskit.circuit import QuantumCircuit, QuantumRegister
+from qiskit.circuit import AncillaRegister, QuantumCircuit, QuantumRegister
 
 from qbacktrack.limits import checkpoint, require_memory
 from qbacktrack.reversible.gates import FALSE, TRUE, Block, Op, Wire, emit, inverted, qubit_of
@@ -85,6 +85,13 @@ class Builder:
             heapq.heappush(self._free, qubit)
 
     @contextmanager
+    def inverted(self) -> Iterator[None]:
+        """Apply the inverse of the enclosed gates."""
+        start = len(self._ops)
+        yield
+        self._ops[start:] = inverted(self._ops[start:])
+
+    @contextmanager
     def block(self, name: str) -> Iterator[None]:
         """Put the enclosed gates into one named gate."""
         start = len(self._ops)
@@ -97,19 +104,20 @@ class Builder:
             self._record("block", block.qubits, block)
 
     def once(self, key: Hashable, function: Callable[[], T]) -> T:
-        """Call `function` inside a computation, or replay what it did when `key` was last met with the
-        same ancillas in use. Its blocks then share their definitions.
+        """Call `function`, or replay what it did when `key` was last met with the same ancillas in use.
+
+        Its blocks then share their definitions.
         """
-        assert self._owner is not None, "ancillas belong to a computation"
+        owner = [] if self._owner is None else self._owner
         key = key, frozenset(range(self._width, self._width + self._work)).difference(self._free)
         if key not in self._replays:
-            gates, held = len(self._ops), len(self._owner)
+            gates, held = len(self._ops), len(owner)
             result = function()
-            self._replays[key] = result, self._ops[gates:], self._owner[held:]
+            self._replays[key] = result, self._ops[gates:], owner[held:]
             return result
         result, ops, ancillas = self._replays[key]
         self._ops += ops
-        self._owner += ancillas
+        owner += ancillas
         self._free = sorted(set(self._free).difference(ancillas))
         return result
 
@@ -126,18 +134,28 @@ class Builder:
         self._record("cswap", (control, first, second))
 
     def phase_flip(self, *wires: Wire) -> None:
-        """-1 where all of one to three wires are true."""
-        if (kept := simplified(wires)) is not None:
-            self._record({1: "z", 2: "cz", 3: "ccz"}[len(kept)], tuple(kept))
+        """-1 where all of up to three wires are true."""
+        if kept := simplified(wires):
+            self._record(("z", "cz", "ccz")[len(kept) - 1], tuple(kept))
+        elif kept is not None:  # as gates, since OpenQASM drops a circuit's global phase
+            with self.compute(Builder.ancilla) as zero:
+                self._record("z", (~zero,))
 
     def rotate(self, wire: Wire, angle: float) -> None:
         """RY(angle)."""
         self._record("ry", (wire,), angle)
 
+    def turn(self, name: Literal["h", "t", "tdg"], qubit: int) -> None:
+        """A fixed one-qubit gate."""
+        self._record(name, (qubit,))
+
     def circuit(self, name: str) -> QuantumCircuit:
         """What was recorded. The pool's qubits are the last register, `work`."""
-        widths = {**self._registers, WORK: self._work}
-        empty = QuantumCircuit(*(QuantumRegister(n, label) for label, n in widths.items() if n), name=name)
+        empty = QuantumCircuit(
+            *(QuantumRegister(n, label) for label, n in self._registers.items()), name=name
+        )
+        if self._work:
+            empty.add_register(AncillaRegister(self._work, WORK))
         return emit(self._ops, empty, range(empty.num_qubits))
 
     def _not(self, names: tuple[str, ...], target: Wire, controls: Iterable[Wire]) -> None:

@@ -1,7 +1,8 @@
 """AND and OR of any number of wires, from relative-phase Toffolis."""
 
 from collections import deque
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 
 from qbacktrack.reversible.builder import Builder, simplified
 from qbacktrack.reversible.gates import FALSE, TRUE, Wire
@@ -27,23 +28,35 @@ def any_of(b: Builder, wires: Iterable[Wire]) -> Wire:
     return ~all_of(b, (~wire for wire in wires))
 
 
-def toggle_all(b: Builder, target: Wire, wires: Iterable[Wire]) -> None:
-    """target ^= AND(wires), up to a phase. The fast layout leaves garbage; the lean one does not."""
-    kept = simplified(wires)
-    if kept is None:
+def toggle_all(b: Builder, target: Wire, wires: Iterable[Wire], borrowed: Wire | None = None) -> None:
+    """target ^= AND(wires), up to a phase. The fast layout leaves garbage; the lean one does not.
+
+    With a `borrowed` qubit, in any state, it takes no ancilla and twice the gates.
+    """
+    if (kept := simplified(wires)) is None:
         return
-    if b.lean:
-        with b.compute(_narrow, kept) as few:
-            b.toggle(target, *few)
+    if b.lean or borrowed is not None:
+        _on_conjunction(b, kept, partial(b.toggle, target), borrowed)
     else:
         b.toggle(target, *_narrow(b, kept))
 
 
-def phase_flip_all(b: Builder, wires: Iterable[Wire]) -> None:
-    """|x> -> (-1)^AND(x) |x>, exactly. The first wire is only ever read."""
+def phase_flip_all(b: Builder, wires: Iterable[Wire], borrowed: Wire | None = None) -> None:
+    """|x> -> (-1)^AND(x) |x>, exactly. The first wire is only ever read. `borrowed` is as above."""
     if (kept := simplified(wires)) is not None:
-        with b.compute(_narrow, kept) as few:
-            b.phase_flip(*few)
+        _on_conjunction(b, kept, b.phase_flip, borrowed)
+
+
+def _on_conjunction(b: Builder, wires: list[Wire], act: Callable[..., None], borrowed: Wire | None) -> None:
+    if borrowed is None or len(wires) <= 3:
+        with b.compute(_narrow, wires) as few:
+            act(*few)
+        return
+    # Act with the borrowed qubit toggled by the first three wires, and again without: its value cancels.
+    with b.compute(Builder.toggle, borrowed, *wires[:3]), b.compute(_tail, wires) as tail:
+        act(borrowed, tail)
+    with b.compute(_tail, wires) as tail:
+        act(borrowed, tail)
 
 
 def _narrow(b: Builder, wires: Sequence[Wire]) -> list[Wire]:
@@ -51,7 +64,9 @@ def _narrow(b: Builder, wires: Sequence[Wire]) -> list[Wire]:
     if len(wires) <= 3:
         return list(wires)
     if b.lean:
-        return [*_fold(b, wires[:-1]), wires[-1]]
+        head = b.ancilla()
+        b.toggle(head, *wires[:3])
+        return [head, _tail(b, wires[:-1]), wires[-1]]
     queue = deque(wires)
     while len(queue) > 3:
         node = b.ancilla()
@@ -60,14 +75,12 @@ def _narrow(b: Builder, wires: Sequence[Wire]) -> list[Wire]:
     return list(queue)
 
 
-def _fold(b: Builder, wires: Sequence[Wire]) -> list[Wire]:
-    """At most two wires with the same conjunction, from one ancilla. It scrambles all wires but the first.
+def _tail(b: Builder, wires: Sequence[Wire]) -> Wire:
+    """The AND of wires[3:], wherever wires[1] and wires[2] are true. It scrambles all but the first.
 
-    Wires that went into a true AND are known to be true, so they serve as clean qubits for the rest; if
-    the AND is false, the rest does not matter. These are Khattar and Gidney's conditionally clean ancillas.
+    Wires known to be true serve as clean qubits, and so do those that went into a true AND; after a false
+    one, the rest does not matter. These are Khattar and Gidney's conditionally clean ancillas.
     """
-    head = b.ancilla()
-    b.toggle(head, *wires[:3])
     spare, rest = wires[1:3], deque(wires[3:])
     unmerged = []
     while len(rest) > 3:
@@ -75,13 +88,11 @@ def _fold(b: Builder, wires: Sequence[Wire]) -> list[Wire]:
         b.toggle(spare[0], *pair)
         unmerged.append(spare)
         spare = pair
-    if not rest:
-        return [head]
-    tail = rest[0]
+    tail = rest[0] if rest else TRUE
     if len(rest) > 1:
         b.toggle(spare[0], *rest)
         tail = ~spare[0]
-    for partial, slot in reversed(unmerged):
-        b.toggle(slot, ~partial, tail)
+    for partial_product, slot in reversed(unmerged):
+        b.toggle(slot, ~partial_product, tail)
         tail = ~slot
-    return [head, tail]
+    return tail

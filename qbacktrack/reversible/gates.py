@@ -4,7 +4,8 @@ A *wire* is a qubit's index, or its complement `~index` for "this qubit, negated
 negation needs are placed when the circuit is emitted, and only where a qubit's polarity changes.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -19,6 +20,8 @@ TRUE: Wire = 1 << 62
 FALSE: Wire = ~TRUE
 
 _STANDARD = get_standard_gate_name_mapping()
+_TOFFOLIS = {"ccx": 1, "ccz": 1, "cswap": 1, "rccx": 1, "rcccx": 2}
+_NOT_SELF_INVERSE = frozenset({"rcccx", "t", "tdg", "ry", "block"})
 
 
 def qubit_of(wire: Wire) -> int:
@@ -36,12 +39,14 @@ class Op(NamedTuple):
 
 def inverted(ops: Sequence[Op]) -> list[Op]:
     """The exact inverse of a list of gates."""
-    return [op if op.argument is None and op.name != "rcccx" else _inverse(op) for op in reversed(ops)]
+    return [_inverse(op) if op.name in _NOT_SELF_INVERSE else op for op in reversed(ops)]
 
 
 def _inverse(op: Op) -> Op:
     if op.name == "rcccx":  # X on its target, before and after, inverts it
         return Op(op.name, (*op.wires[:3], ~op.wires[3]))
+    if op.argument is None:
+        return Op("tdg" if op.name == "t" else "t", op.wires)
     return Op(op.name, op.wires, -op.argument if op.name == "ry" else op.argument.inverse)
 
 
@@ -65,6 +70,23 @@ class Block:
         gate = Gate(self.name, len(self.qubits), [])
         gate.definition = emit(self.ops, definition, self.qubits)
         return gate
+
+
+def gate_counts(circuit: QuantumCircuit, known: dict[int, Counter[str]] | None = None) -> Counter[str]:
+    """The standard gates by name, through all blocks. `known` keeps each definition from being read twice."""
+    known = {} if known is None else known
+    if id(circuit) not in known:
+        known[id(circuit)] = counts = Counter[str]()
+        for instruction in circuit.data:
+            if instruction.is_standard_gate():
+                counts[instruction.name] += 1
+            else:
+                counts.update(gate_counts(instruction.operation.definition, known))
+    return known[id(circuit)]
+
+
+def toffolis(counts: Mapping[str, int]) -> int:
+    return sum(times * _TOFFOLIS.get(name, 0) for name, times in counts.items())
 
 
 def emit(ops: Sequence[Op], empty: QuantumCircuit, indices: Iterable[int]) -> QuantumCircuit:

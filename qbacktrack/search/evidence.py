@@ -31,3 +31,8 @@ def first_precision(root_weight: float) -> int:
 def ample_precision(root_weight: float, depth: int) -> int:
     """A precision at which any binary tree of this depth without a solution accepts at most 1 time in 16."""
     return math.ceil(2 + (math.log2(max(root_weight, 1)) + depth + 1) / 2)
+
+
+def usual_precision(root_weight: float, depth: int) -> int:
+    """`ample_precision`, but at most 32, which is enough for some 10^15 vertices."""
+    return min(ample_precision(root_weight, depth), 32)

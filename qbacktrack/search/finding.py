@@ -36,10 +36,13 @@ class Finder:
         self.statistical = False
         """Whether the end rests on rejected shots, and so on `delta`."""
 
+    def require_room(self) -> None:
+        """Refuse a tree on which not even the first round could be simulated."""
+        self._walker.require_room(self._tree, 2 ** first_precision(self._ratio * max(self._tree.depth, 1)))
+
     def marked(self) -> Iterator[Path]:
         """Unless `listing`, take only the first."""
         tree = self._tree
-        self._walker.require_room(tree, 2 ** first_precision(self._ratio * max(tree.depth, 1)))
         if self._strategy == "prefix":
             for prefix in prefixes(self._walker, tree):
                 yield from self._explore(self._without(prefix, self._found), repeat(_SUBTREE_CHANCE))
@@ -126,7 +129,7 @@ class Finder:
 
     @property
     def _spent(self) -> int:
-        return self._walker.resources.walk_steps
+        return self._walker.ledger.spent["walk_steps"]
 
     def _is_new(self, path: Path) -> bool:
         """Note a marked vertex, with the choices that lead to it if the search is to go on."""

@@ -2,16 +2,17 @@
 
 from collections.abc import Callable
 from contextlib import closing
-from typing import Any
+from typing import Any, Unpack
 
 from qbacktrack.backends.choice import runner_for
 from qbacktrack.errors import LimitError
 from qbacktrack.limits import OutOfTime, limited
 from qbacktrack.search import options
-from qbacktrack.search.circuits import is_textbook, planned_walk
+from qbacktrack.search.circuits import planned_walk
+from qbacktrack.search.options import CircuitOptions
 from qbacktrack.search.results import Detection, SizeEstimate
 from qbacktrack.search.sizing import estimate_within, size_intervals
-from qbacktrack.search.walker import Walker
+from qbacktrack.search.walker import Ledger, Walker
 
 
 def detect(
@@ -22,22 +23,20 @@ def detect(
     root_weight: float | None = None,
     backend: Any = "auto",
     seed: int | None = None,
-    rules: str = "unit,pure",
-    order: str = "auto",
-    layout: str = "auto",
     estimation: str = "counter",
     timeout: float | None = None,
     max_memory: int | str | None = None,
     progress: Callable[[str], None] | None = None,
+    **circuits: Unpack[CircuitOptions],
 ) -> Detection:
     """Run one detection circuit of 2^precision - 1 steps. The other options are those of `solve`."""
     precision = options.integer("precision", precision, 1, options.MAX_PRECISION)
     shots, seed = options.integer("shots", shots, 1), options.seed_or_drawn(seed)
     with closing(runner_for(backend)) as runner:
-        walker = Walker(runner, seed, textbook=is_textbook(estimation))
+        walker = Walker(runner, seed, Ledger(), textbook=options.is_textbook(estimation))
         try:
             with limited(timeout=timeout, memory=max_memory, progress=progress):
-                chosen, walk = planned_walk(problem, rules, order, layout, root_weight, runner)
+                chosen, walk = planned_walk(problem, circuits, root_weight, runner)
                 walker.require_room(walk.tree, 2**precision)
                 accepted, exact = walker.acceptance(walk, precision, shots)
         except OutOfTime:
@@ -46,7 +45,7 @@ def detect(
         accept_probability=accepted / shots if exact is None else exact,
         accepted=accepted,
         shots=shots,
-        qubits=walker.resources.qubits,
+        qubits=walker.ledger.resources.qubits,
         precision=precision,
         root_weight=walk.root_weight,
         backend=runner.name,
@@ -62,12 +61,10 @@ def size(
     delta: float = 1e-3,
     backend: Any = "auto",
     seed: int | None = None,
-    rules: str = "unit,pure",
-    order: str = "auto",
-    layout: str = "auto",
     timeout: float | None = None,
     max_memory: int | str | None = None,
     progress: Callable[[str], None] | None = None,
+    **circuits: Unpack[CircuitOptions],
 ) -> SizeEstimate:
     """Estimate the number of vertices in the search tree, by the walk, to a relative error `epsilon`.
 
@@ -76,12 +73,12 @@ def size(
     epsilon, delta = options.positive("epsilon", epsilon, 1), options.positive("delta", delta, 1)
     seed = options.seed_or_drawn(seed)
     with closing(runner_for(backend)) as runner:
-        walker, interval = Walker(runner, seed), (1, 1)
+        walker, interval = Walker(runner, seed, Ledger()), (1, 1)
         try:
             with limited(timeout=timeout, memory=max_memory, progress=progress):
-                chosen, _ = planned_walk(problem, rules, order, layout, None, runner)
-                walker.require_room(chosen.tree, chosen.tree.depth)
-                for bounds in size_intervals(walker, chosen.tree, epsilon=epsilon, delta=delta):
+                chosen, walk = planned_walk(problem, circuits, None, runner)
+                walker.require_room(walk.tree, walk.tree.depth)
+                for bounds in size_intervals(walker, walk.tree, epsilon=epsilon, delta=delta):
                     interval = bounds
         except OutOfTime:
             raise LimitError(
@@ -93,9 +90,9 @@ def size(
         estimate=estimate,
         interval=list(interval),
         epsilon=epsilon,
-        error_bound=delta if walker.resources.circuits else 0.0,
+        error_bound=delta if walker.ledger.resources.circuits else 0.0,
         backend=runner.name,
         seed=seed,
         settings=chosen.settings,
-        resources=walker.resources,
+        resources=walker.ledger.resources,
     )

@@ -42,9 +42,14 @@ class Resources(Record, Mapping[str, int]):
     walk_steps: int = 0
     """Controlled steps, over all shots."""
     oracle_calls: int = 0
-    """Half steps: each computes the tests of a vertex once, and uncomputes them."""
+    """Grover iterations, and half steps of the walk: each computes a test once, and uncomputes it."""
     classical_vertices: int = 0
     """Vertices evaluated classically."""
+    subtrees: int | None = None
+    """In a hybrid run, the quantum searches. Other runs have no such key."""
+
+    def to_dict(self) -> dict[str, Any]:
+        return {name: value for name, value in super().to_dict().items() if value is not None}
 
     def __getitem__(self, key: str) -> int:
         return int(self.to_dict()[key])
@@ -54,6 +59,16 @@ class Resources(Record, Mapping[str, int]):
 
     def __len__(self) -> int:
         return len(self.to_dict())
+
+
+@dataclass(frozen=True, kw_only=True)
+class Split(Record):
+    """The classical side of a hybrid run."""
+
+    top_vertices: int
+    classical_only_vertices: int | None
+    """What the twin would visit with no circuits at all; a lower bound unless `classical_only_exact`."""
+    classical_only_exact: bool
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -76,6 +91,7 @@ class Result(Record):
     registers: dict[str, int]
     """Those of the widest circuit run."""
     resources: Resources
+    hybrid: Split | None
     notes: list[str] = field(default_factory=list)
 
 

@@ -1,15 +1,16 @@
-"""Runs a tree's circuits, and keeps account of what they and the classical side cost."""
+"""Runs circuits, and keeps account of what they and the classical side cost."""
 
 import random
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from qiskit.circuit import QuantumCircuit
 
 from qbacktrack.algorithms.estimation import ESTIMATE, counter_estimation, detection, measure
+from qbacktrack.algorithms.grover import Space
 from qbacktrack.algorithms.tree import Tree
 from qbacktrack.backends.runner import Runner, Samples
 from qbacktrack.classical.twin import Expansion, Path, probe_size
@@ -19,7 +20,7 @@ from qbacktrack.search.results import Resources
 
 # By Markov's inequality, at most one tree in this many that would fit is refused on Knuth's estimate.
 _MARGIN = 100
-_ADVICE = "Try --rules unit,pure and --order auto if they are off, a higher --max-memory, or `report`."
+_ADVICE = "Try --rules unit,pure and --order auto if they are off, a higher --max-memory, or a split."
 
 
 @dataclass(frozen=True)
@@ -40,26 +41,67 @@ class Shot:
     vertex: Path | None
 
 
-class Walker:
-    """The search's only way to circuits and to the twin."""
+@dataclass
+class Ledger:
+    """What has been spent, by the names of `Resources`, and the registers of the widest circuit."""
 
-    def __init__(self, runner: Runner, seed: int, *, textbook: bool = False) -> None:
-        self.runner = runner
-        self.registers: dict[str, int] = {}
-        self._textbook = textbook
-        self._rng = random.Random(seed)
-        self._spent: Counter[str] = Counter()
+    spent: Counter[str] = field(default_factory=Counter)
+    registers: dict[str, int] = field(default_factory=dict)
+
+    @property
+    def qubits(self) -> int:
+        return sum(self.registers.values())
 
     @property
     def resources(self) -> Resources:
-        steps = self._spent["walk_steps"]
-        return Resources(qubits=sum(self.registers.values()), oracle_calls=2 * steps, **self._spent)
+        return Resources(qubits=self.qubits, **self.spent)
+
+    def add(self, other: "Ledger") -> None:
+        self.spent.update(other.spent)
+        if other.qubits > self.qubits:
+            self.registers = other.registers
+
+
+class TooWide(Exception):
+    """A circuit is past the qubit budget, and was not run."""
+
+
+class Walker:
+    """The search's only way to circuits and to the twin."""
+
+    def __init__(
+        self,
+        runner: Runner,
+        seed: int,
+        ledger: Ledger,
+        *,
+        textbook: bool = False,
+        max_qubits: int | None = None,
+    ) -> None:
+        self.runner = runner
+        self.ledger = ledger
+        self._textbook = textbook
+        self._max_qubits = max_qubits
+        self._rng = random.Random(seed)
 
     def expand(self, tree: Tree, path: Path) -> Expansion:
         """Evaluate one vertex classically."""
         checkpoint()
-        self._spent["classical_vertices"] += 1
+        self.ledger.spent["classical_vertices"] += 1
         return tree.twin.expand(path)
+
+    def check(self, space: Space, measured: int) -> tuple[int, ...] | None:
+        """Evaluate one string classically."""
+        self.ledger.spent["classical_vertices"] += 1
+        return space.solution(measured)
+
+    def amplify(self, space: Space, *, below: int) -> int:
+        """One shot of Grover's search, with a random number of iterations below a bound."""
+        iterations = self._rng.randrange(below)
+        circuit = space.search(iterations)
+        measure(circuit, [space.register])
+        samples = self._sample(circuit, 1, f"{iterations:,} iterations", Counter(oracle_calls=iterations))
+        return samples.shots[0][f"m_{space.register}"]
 
     def detect(self, walk: Walk, precision: int, shots: int) -> list[Shot]:
         """Phase estimation, with the vertex measured too."""
@@ -85,7 +127,7 @@ class Walker:
             if min(tree.depth, 2 * steps) >= enough.bit_length() - 1:
                 vertices = probe_size(tree.twin, depth=2 * steps, enough=enough, probes=2)
                 if vertices > enough:
-                    raise _too_large(vertices, vertices * each)
+                    raise _too_large(tree, each)
 
     def _zeros(
         self, walk: Walk, circuit: QuantumCircuit, steps: int, shots: int, *, exact: bool
@@ -95,12 +137,19 @@ class Walker:
         return sum(not any(shot.values()) for shot in samples.shots), samples.zero_probability
 
     def _run(self, walk: Walk, circuit: QuantumCircuit, steps: int, shots: int, zeros: int = 0) -> Samples:
-        label = f"circuit {self._spent['circuits'] + 1} ({circuit.num_qubits:,} qubits, {steps:,} steps)"
-        with stage(label), self._explaining(walk.tree):
+        cost = Counter(walk_steps=shots * steps, oracle_calls=2 * shots * steps)
+        with self._explaining(walk.tree):
+            return self._sample(circuit, shots, f"{steps:,} steps", cost, zeros)
+
+    def _sample(
+        self, circuit: QuantumCircuit, shots: int, length: str, cost: Counter[str], zeros: int = 0
+    ) -> Samples:
+        if circuit.num_qubits > (self._max_qubits or circuit.num_qubits):
+            raise TooWide
+        with stage(f"circuit {self.ledger.spent['circuits'] + 1} ({circuit.num_qubits:,} qubits, {length})"):
             samples = self.runner.run(circuit, shots, self._rng.getrandbits(31), zeros)
-        self._spent.update(circuits=1, shots=shots, walk_steps=shots * steps)
-        if circuit.num_qubits > sum(self.registers.values()):
-            self.registers = {register.name: register.size for register in circuit.qregs}
+        registers = {register.name: register.size for register in circuit.qregs}
+        self.ledger.add(Ledger(cost + Counter(circuits=1, shots=shots), registers))
         return samples
 
     @contextmanager
@@ -111,11 +160,12 @@ class Walker:
         except MemoryLimitError as error:
             if not (each := self.runner.bytes_per_state(tree.vertex_qubits)):
                 raise
-            vertices = probe_size(tree.twin, depth=tree.depth, enough=memory_limit())
-            raise _too_large(vertices, max(vertices * each, error.size)) from None
+            raise _too_large(tree, each, error.size) from None
 
 
-def _too_large(vertices: int, size: int) -> MemoryLimitError:
+def _too_large(tree: Tree, each: int, at_least: int = 0) -> MemoryLimitError:
+    vertices = probe_size(tree.twin, depth=tree.depth, enough=2**60, probes=4)
+    size = max(vertices * each, at_least)
     return MemoryLimitError(
         f"Simulating the walk needs roughly {format_size(size)} or more (random probes suggest "
         f"{vertices:.2g} vertices), but the memory limit is {format_size(memory_limit())}. {_ADVICE}",

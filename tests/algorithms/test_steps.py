@@ -11,7 +11,6 @@ from qbacktrack.classical.twin import vertices
 from qbacktrack.oracles.dpll import dpll_rules
 from qbacktrack.oracles.rules import dead_end
 from qbacktrack.reversible.expressions import Tally
-from qbacktrack.search.planning import plan
 from tests.references import (
     INPUTS,
     accept_probability,
@@ -19,6 +18,7 @@ from tests.references import (
     mixed_formula,
     public,
     table,
+    tree_of,
     unpack,
     walk_matrix,
 )
@@ -42,10 +42,6 @@ EDGE_CASES = [
     qb.Formula([[1], [-1]]),
     qb.Formula([[1, -1], [2, 2, 3], [-3], [-3]], 4),
 ]
-
-
-def tree_of(formula, rules, order, layout):
-    return plan(formula, (rules,), order, layout).tree
 
 
 def chance(tree, root_weight, precision, **options):

@@ -6,6 +6,7 @@ import pytest
 from qiskit import ClassicalRegister, QuantumCircuit, transpile
 from qiskit.circuit import (
     AnnotatedOperation,
+    CircuitInstruction,
     ControlModifier,
     Gate,
     InverseModifier,
@@ -21,7 +22,7 @@ import qbacktrack as qb
 from qbacktrack.backends.sparse.engine import Engine
 from qbacktrack.backends.sparse.keys import as_integers
 from qbacktrack.backends.sparse.lowering import Lowering
-from qbacktrack.backends.sparse.states import Flat
+from qbacktrack.backends.sparse.states import Dense, Flat
 from tests.references import evolver
 
 
@@ -278,3 +279,38 @@ def test_a_gate_that_is_not_unitary_fails_the_norm_check():
 def test_a_state_past_the_memory_limit_is_refused():
     with pytest.raises(qb.LimitError, match=r"needs at least .* limit is 8 MiB"):
         qb.SparseSimulator(max_memory="8MB").run(spread(60))
+
+
+def hadamards(width):
+    circuit = QuantumCircuit(width)
+    circuit.h(range(10))
+    return circuit
+
+
+@pytest.mark.parametrize("fault", [None, "rotation", "phase", "ancilla", "qiskit"])
+def test_the_dense_path_follows_the_gates(fault):
+    """A Grover iteration, as it is and with a gate changed."""
+    formula = qb.random_ksat(10, 6, seed=1)
+    oracle = qb.phase_oracle(formula, oracle="counter")
+    body = qb.grover_circuit(formula, oracle="counter", iterations=1).data[-1].operation.blocks[0]
+    if fault == "qiskit":
+        body = lib.grover_operator(oracle)
+    elif fault:
+        faults = {"rotation": (lib.RYGate(1e-3), [4]), "phase": (lib.CSGate(), [0, 9])}
+        gate, qubits = faults.get(fault, (lib.CXGate(), [0, 10]))
+        diffuser = body.data[-1].operation.definition
+        diffuser.data.insert(
+            len(diffuser) - 3, CircuitInstruction(gate, [diffuser.qubits[q] for q in qubits])
+        )
+    circuit, engine = hadamards(body.num_qubits), Engine()
+    circuit.for_loop(range(3), None, body, range(body.num_qubits), [])
+    assert isinstance(engine.run(Lowering().lower(circuit)[0]), Dense) == (fault != "ancilla")
+    assert_matches_statevector(circuit, engine)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_random_gates_on_a_full_register(seed):
+    circuit = spread(11, seed)
+    circuit.compose(random_circuit(11, 2, max_operands=2, seed=seed), inplace=True)
+    circuit.for_loop(range(2), None, random_circuit(10, 3, max_operands=3, seed=seed), range(1, 11), [])
+    assert_matches_statevector(circuit)

@@ -1,13 +1,16 @@
-from itertools import product
+import random
+from itertools import combinations, product
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import qbacktrack as qb
+from qbacktrack.classical.orders import index_width, narrow_order, shuffled
+from qbacktrack.classical.sia import implies
 from qbacktrack.classical.twin import probe_size, vertices
-from qbacktrack.search.planning import plan
-from tests.references import INPUTS, formulas, mixed_formula, pysat_models, table
+from qbacktrack.problems.formula import tidy
+from tests.references import INPUTS, formulas, mixed_formula, pysat_models, table, tree_of
 
 SIZES = {
     (row["file"], row["rules"], int(row["vertices"]), int(row["marked"]))
@@ -17,7 +20,7 @@ SIZES = {
 
 
 def twin_of(formula, rules, order):
-    return plan(formula, (rules,), order, "fast").tree.twin
+    return tree_of(formula, rules, order, "fast").twin
 
 
 def size_of(twin):
@@ -60,3 +63,26 @@ def test_probes_are_exact_on_a_full_tree():
     twin = twin_of(qb.Formula([], 30), "none", "file")
     assert probe_size(twin, depth=30, enough=2**40) == 2**31 - 1
     assert probe_size(twin, depth=4, enough=2**40) == 31
+
+
+def test_reordering_recovers_a_narrow_order():
+    names = random.Random(1).sample(range(1, 101), 100)
+    banded = qb.random_banded(100, 400, index_width=3, seed=1).clauses
+    clauses = [tuple(names[abs(literal) - 1] for literal in clause) for clause in banded]
+    order = narrow_order(clauses)
+    assert index_width(clauses, range(1, 101)) > 50 > 6 >= index_width(clauses, order)
+    mixed = shuffled(order, random.Random(1), 4)
+    assert mixed != order and sorted(mixed) == sorted(order)
+    assert index_width(clauses, mixed) <= index_width(clauses, order) + 2 * 4
+
+
+@pytest.mark.parametrize("most", [1, 2, 3])
+@pytest.mark.parametrize("seed", range(8))
+def test_implication_by_its_definition(most, seed):
+    clauses = tidy(mixed_formula(seed, 4, 9, widths=(1, 2, 2, 2, 3, 3)).clauses)
+    groups = [group for size in range(1, most + 1) for group in combinations(clauses, size)]
+    models = [found for group in groups if (found := pysat_models(qb.Formula(group, 4)))]
+    for literal in (1, -1, 2, -2, 3, -3, 4, -4):
+        assert implies(clauses, literal, most) == any(
+            all(literal in row for row in found) for found in models
+        )

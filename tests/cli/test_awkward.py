@@ -6,9 +6,12 @@ from tests.references import INPUTS
 
 AWKWARD = INPUTS / "awkward"
 RULES = pytest.mark.parametrize("rules", [[], ["--rules", "none"]], ids=["default", "none"])
+METHODS = pytest.mark.parametrize(
+    "options", [[], ["--rules", "none"], ["--method", "grover"]], ids=["default", "none", "grover"]
+)
 
 
-@RULES
+@METHODS
 @pytest.mark.parametrize(
     ("name", "model", "warning"),
     [
@@ -28,25 +31,25 @@ RULES = pytest.mark.parametrize("rules", [[], ["--rules", "none"]], ids=["defaul
         ("chain-40", list(range(1, 41)), ""),
     ],
 )
-def test_the_only_model(cli, rules, name, model, warning):
-    result = cli("run", AWKWARD / f"{name}.cnf", "--json", "--seed", 1, *rules)
+def test_the_only_model(cli, options, name, model, warning):
+    result = cli("run", AWKWARD / f"{name}.cnf", "--json", "--seed", 1, *options)
     assert (result.data["status"], result.data["solution"]) == ("sat" if model else "unsat", model)
     assert warning in result.stderr if warning else not result.stderr
 
 
-@RULES
+@METHODS
 @pytest.mark.parametrize(
     ("name", "models"), [("unused", 6), ("half", 4), ("always-true", 4), ("no-clauses", 4), ("pure-hides", 5)]
 )
-def test_all_models(cli, rules, name, models):
-    data = cli("run", AWKWARD / f"{name}.cnf", "--all", "--json", "--verify", "--seed", 1, *rules).data
+def test_all_models(cli, options, name, models):
+    data = cli("run", AWKWARD / f"{name}.cnf", "--all", "--json", "--verify", "--seed", 1, *options).data
     assert len(data["solutions"]) == len(set(map(tuple, data["solutions"]))) == models
     assert data["complete"]
 
 
-@RULES
-def test_an_empty_clause(cli, rules):
-    data = cli("run", AWKWARD / "empty-clause.cnf", "--json", *rules).data
+@METHODS
+def test_an_empty_clause(cli, options):
+    data = cli("run", AWKWARD / "empty-clause.cnf", "--json", *options).data
     assert (data["status"], data["error_bound"]) == ("unsat", 0)
     assert "Clause 2 is empty" in data["notes"][0]
 
@@ -74,3 +77,19 @@ def test_refusals(cli, name, status, words):
     result = cli("run", AWKWARD / f"{name}.cnf", status=status)
     assert not result.stdout
     assert all(word in result.stderr for word in [f"{name}.cnf", *words])
+
+
+@pytest.mark.parametrize("oracle", ["naive", "counter", "one-qubit"])
+@pytest.mark.parametrize("name", ["chain-40", "always-true", "no-clauses", "empty-clause"])
+def test_grover_oracles_compile(cli, name, oracle, tmp_path):
+    cli(
+        "compile",
+        AWKWARD / f"{name}.cnf",
+        "--part",
+        "oracle",
+        "--oracle",
+        oracle,
+        "-o",
+        tmp_path / "out.qasm",
+    )
+    assert "] vars;" in (tmp_path / "out.qasm").read_text()

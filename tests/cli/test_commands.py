@@ -9,7 +9,7 @@ from qiskit import qasm3, qpy
 from qiskit.quantum_info import Statevector
 
 import qbacktrack as qb
-from tests.references import INPUTS, ROOT
+from tests.references import INPUTS, ROOT, pysat_models
 
 SAT, UNSAT = INPUTS / "walk" / "sat-3.cnf", INPUTS / "walk" / "unsat-4.cnf"
 COMMAND = [sys.executable, "-m", "qbacktrack"]
@@ -89,6 +89,41 @@ def test_an_exported_detection_circuit_runs_by_itself(cli, tmp_path, suffix, est
     assert counts["00"] / 4000 == pytest.approx(0.774, abs=0.03)
 
 
+def test_an_exported_grover_search_amplifies_the_models(cli, tmp_path):
+    cli(
+        "compile",
+        SAT,
+        "--part",
+        "grover",
+        "--oracle",
+        "counter",
+        "--iterations",
+        1,
+        "--unroll",
+        "-o",
+        tmp_path / "g.qasm",
+    )
+    chances = Statevector(qasm3.load(tmp_path / "g.qasm")).probabilities([0, 1, 2])
+    models = [
+        sum(1 << literal - 1 for literal in model if literal > 0) for model in pysat_models(qb.read(SAT))
+    ]
+    assert chances[models] == pytest.approx([0.5, 0.5])
+
+
+@pytest.mark.parametrize("options", [["grover"], ["ppsz"], ["ppsz", "--form", "walk"]])
+def test_reports_of_the_other_methods(cli, options):
+    data = cli("report", SAT, "--method", *options, "--json").data
+    assert data["qubits"] == sum(data["registers"].values()) >= data["step"]["qubits"]
+    assert f"{data['step']['toffoli']:,}" in cli("report", SAT, "--method", *options).stdout
+
+
+def test_a_hybrid_run_reports_both_sides(cli):
+    output = cli("run", ROOT / "circuits" / "random-20.cnf", "--max-qubits", 18, "--seed", 1).stdout
+    assert all(
+        f"c {label}" in output for label in ("subtrees", "walk steps", "classical top", "classical only")
+    )
+
+
 def test_register_names_survive_openqasm(cli, tmp_path):
     cli("compile", SAT, "--part", "step", "-o", tmp_path / "step.qasm")
     names = [register.name for register in qasm3.load(tmp_path / "step.qasm").qregs]
@@ -110,6 +145,11 @@ def test_the_first_line_of_an_example_generates_it(cli, path):
         (["detect", SAT, "--precision", 2, "--root-weight", "inf"], "root weight"),
         (["size", SAT, "--epsilon", 1], "epsilon"),
         (["run", SAT, "--all", "--rules", "pure"], "pure literal rule"),
+        (["run", SAT, "--max-qubits", 3], "the least is 5"),
+        (["run", SAT, "--advice", 3], "goes with --method ppsz"),
+        (["run", SAT, "--method", "ppsz", "--all"], "not to list them"),
+        (["detect", SAT, "--precision", 2, "--method", "grover"], "has no walk"),
+        (["compile", SAT, "-o", "out.qpy", "--part", "oracle", "--iterations", 2], "does not go with"),
         (["generate", "ksat", "-n", 2], "clause width"),
     ],
 )

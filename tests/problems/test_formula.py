@@ -1,11 +1,15 @@
+from itertools import product
+
 import numpy as np
 import pytest
 from pysat.formula import CNF, WCNF
+from pysat.solvers import Solver
 
 import qbacktrack as qb
+from qbacktrack.classical.orders import index_width
 from qbacktrack.problems.checks import pysat_agrees
 from qbacktrack.problems.formula import as_formula
-from tests.references import pysat_models
+from tests.references import mixed_formula, pysat_models
 
 
 def test_sources():
@@ -45,3 +49,32 @@ def test_random_ksat():
 def test_planting_keeps_a_dense_formula_satisfiable(seed):
     assert pysat_models(qb.random_ksat(12, 200, planted=True, seed=seed))
     assert not pysat_models(qb.random_ksat(12, 200, seed=seed))
+
+
+def test_banded_formulas_keep_their_index_width():
+    formula = qb.random_banded(40, index_width=3, guesses=4, seed=1)
+    assert index_width(formula.clauses, range(1, 41)) == 3
+    assert qb.solve(formula, method="ppsz", advice=4, order="file", seed=1).status == "sat"
+
+
+def assert_on_tiles(formula, columns):
+    for clause in formula.clauses:
+        rows, places = zip(*(divmod(abs(literal) - 1, columns) for literal in clause), strict=True)
+        assert len({abs(literal) for literal in clause}) == len(clause) in (2, 3)
+        assert max(rows) - min(rows) <= 1 and max(places) - min(places) <= 1
+
+
+def test_random_lattice():
+    formula = qb.random_lattice(6, seed=1)
+    assert (formula.variables, len(formula.clauses)) == (36, 54)
+    assert_on_tiles(formula, 6)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_reduction_to_a_lattice_keeps_exactly_the_models(seed):
+    formula = qb.Formula([[1], []]) if seed == 0 else mixed_formula(seed, 1 + seed % 5, 2 + seed // 2)
+    lattice = qb.to_lattice(formula)
+    assert_on_tiles(lattice, formula.variables + 1)
+    with Solver(bootstrap_with=lattice.clauses) as solver:
+        for row in product(*((-v, v) for v in range(1, formula.variables + 1))):
+            assert solver.solve(assumptions=row) == formula.is_model(row)

@@ -9,11 +9,12 @@ from qiskit import transpile
 from qbacktrack.reports.counts import count
 from qbacktrack.reversible.addressing import for_each_address, shift
 from qbacktrack.reversible.builder import Builder
-from qbacktrack.reversible.conjunctions import all_of, any_of, phase_flip_all
-from qbacktrack.reversible.counters import count_ones, increment
+from qbacktrack.reversible.conjunctions import all_of, any_of, phase_flip_all, toggle_all
+from qbacktrack.reversible.counters import advance, count_ones, increment, increment_exactly
 from qbacktrack.reversible.evaluation import evaluate
 from qbacktrack.reversible.expressions import Tally, conjunction, disjunction, parity, shared
 from qbacktrack.reversible.gates import FALSE, TRUE
+from qbacktrack.reversible.pebbling import bennett, cells_needed
 from qbacktrack.reversible.selection import Case, first_match
 from tests.references import evolver, pack
 
@@ -82,6 +83,22 @@ BLOCKS = {
         f"count-{k}": Block(k, count_ones, sum, dict.fromkeys((0, 1), k - k.bit_count()))
         for k in range(1, 10)
     },
+    **{
+        f"and-borrowing-{k}": Block(
+            k + 2,
+            in_place(lambda b, x: toggle_all(b, x[0], x[2:], x[1])),
+            lambda x: number(x) ^ all(x[2:]),
+        )
+        for k in range(1, 11)
+    },
+    "increment-exactly": Block(
+        5, in_place(lambda b, x: increment_exactly(b, x[1:], x[0])), lambda x: (number(x) + 2 * x[0]) % 32
+    ),
+    "advance": Block(
+        4,
+        in_place(lambda b, x: advance(b, x[1:], x[0])),
+        lambda x: number([1, x[3], x[1] ^ x[3], x[2]] if x[0] else x),
+    ),
     "shift": Block(
         7,
         in_place(lambda b, x: shift(b, [x[1:3], x[3:5], x[5:7]], x[0])),
@@ -112,7 +129,7 @@ def patterns(width):
 def test_contract(name, lean):
     """Right values, no phase, inputs kept, ancillas at zero, an exact inverse, and honest counts."""
     block, b = BLOCKS[name], Builder(lean=lean)
-    x, out = b.register("inputs", block.inputs), b.register("out", 9)
+    x, out = b.register("inputs", block.inputs), b.register("out", 12)
 
     def named(b):
         with b.block(name):
@@ -144,6 +161,33 @@ def test_phase_flip(width, lean):
     for value in patterns(width):
         assert evolve({value: 1}) == {value: pytest.approx(-1 if value == 2**width - 1 else 1)}
     assert not lean or circuit.num_qubits <= width + 1
+
+
+@pytest.mark.parametrize("width", range(2, 13))
+def test_the_shift_register_counter_has_a_full_period(width):
+    b = Builder()
+    advance(b, b.register("bits", width), TRUE)
+    evolve, state, seen = evolver(b.circuit("advance")), {1: 1}, set()
+    for _ in range(2**width - 1):
+        state = evolve(state)
+        seen |= state.keys()
+    assert seen == set(range(1, 2**width))
+
+
+@pytest.mark.parametrize("steps", [*range(1, 20), 32, 64, 100])
+def test_bennetts_strategy_plays_by_the_rules(steps):
+    cells, moves = {}, list(bennett(steps))
+    for step, source, target in moves:
+        assert cells.get(source) == (step - 1 if step else None)
+        if target in cells:
+            assert cells.pop(target) == step
+        elif target is not None:
+            assert target < cells_needed(steps)
+            cells[target] = step
+    k = (steps - 1).bit_length()
+    assert (cells, cells_needed(steps)) == ({}, k)
+    assert [move.step for move in moves if move.target is None] == [steps - 1]
+    assert len(moves) == 3**k if steps == 2**k else len(moves) < 3**k
 
 
 def test_the_pool_reuses_ancillas():

@@ -3,8 +3,7 @@ import pytest
 
 import qbacktrack as qb
 from qbacktrack.classical.twin import vertices
-from qbacktrack.search.planning import plan
-from tests.references import mixed_formula, walk_matrix
+from tests.references import mixed_formula, tree_of, walk_matrix
 
 
 @pytest.mark.parametrize("epsilon", [0.9, 0.2, 0.03])
@@ -12,7 +11,7 @@ from tests.references import mixed_formula, walk_matrix
 def test_size_is_within_epsilon_of_the_twins_count(rules, order, epsilon):
     cases = [qb.Formula([[1]]), qb.Formula([], 3), qb.Formula([[]]), qb.random_ksat(12, seed=1)]
     for seed, formula in enumerate([*cases, mixed_formula(1, 9, 14)]):
-        size = sum(1 for _ in vertices(plan(formula, (rules,), order, "fast").tree.twin))
+        size = sum(1 for _ in vertices(tree_of(formula, rules, order, "fast").twin))
         result = qb.size(formula, rules=rules, order=order, epsilon=epsilon, seed=seed)
         assert abs(result.estimate - size) <= epsilon * size
         assert result.interval[0] <= size <= result.interval[1]
@@ -20,7 +19,7 @@ def test_size_is_within_epsilon_of_the_twins_count(rules, order, epsilon):
 
 @pytest.mark.parametrize("seed", range(6))
 def test_the_spectral_bounds_behind_the_estimate(seed):
-    tree = plan(qb.random_ksat(7, 20, seed=seed), (["none", "unit"][seed % 2],), "file", "fast").tree
+    tree = tree_of(qb.random_ksat(7, 20, seed=seed), ["none", "unit"][seed % 2], "file", "fast")
     weight, depth = 3.0 * tree.depth, tree.depth
     paths, step = walk_matrix(tree.twin, weight, marking=False)
     cosines, vectors = np.linalg.eigh((step + step.T).toarray() / 2)

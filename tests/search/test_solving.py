@@ -152,7 +152,9 @@ def test_ctrl_c_keeps_the_models_found():
 @pytest.mark.parametrize(("variables", "memory"), [(22, "2MB"), (70, "1GB")])
 def test_a_tree_past_the_memory_limit_is_refused_with_its_size(variables, memory):
     with pytest.raises(qb.LimitError, match=r"needs roughly .* vertices.* Try"):
-        qb.solve(qb.random_ksat(variables, seed=1), rules="none", order="file", max_memory=memory)
+        qb.solve(
+            qb.random_ksat(variables, seed=1), rules="none", order="file", max_memory=memory, split=False
+        )
 
 
 @pytest.mark.parametrize(

@@ -40,7 +40,8 @@ class Assembler:
         elif controls:
             self._close_window()
             self._exact_rows(name, qubits, controls)
-        elif not (self._window and self._joins_window(name, qubits)):
+        # A gate on other qubits than the window's may go before it.
+        elif self._window_qubits.keys().isdisjoint(qubits) or not self._joins_window(name, qubits):
             self._bit_rows(name, qubits)
 
     def matrix(self, matrix: np.ndarray, qubits: Sequence[int], controls: Controls = ()) -> None:

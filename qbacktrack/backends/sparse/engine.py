@@ -2,16 +2,18 @@
 
 from collections import OrderedDict
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
 
+from qbacktrack.backends.sparse.dense import DenseBody, apply_dense, filled
 from qbacktrack.backends.sparse.keys import Basis, mask_of, moved, words_for
 from qbacktrack.backends.sparse.loops import BodyMatrices, TooDense
 from qbacktrack.backends.sparse.planes import apply_run
 from qbacktrack.backends.sparse.program import Loop, Program, Run, Step, Table
-from qbacktrack.backends.sparse.states import Factored, Flat, State, squared_norm
+from qbacktrack.backends.sparse.states import Dense, Factored, Flat, State, narrowed, squared_norm
 from qbacktrack.backends.sparse.tables import apply_table
 from qbacktrack.errors import BackendError
 from qbacktrack.limits import checkpoint, memory_limit, require_memory
@@ -28,6 +30,8 @@ class Engine:
 
     def __init__(self) -> None:
         self._bodies: OrderedDict[tuple[bytes, bool], BodyMatrices] = OrderedDict()
+        self._dense_key = b""
+        self._dense_body: DenseBody | None = None  # the last one only: it is as large as the state
         self._in_use: list[BodyMatrices] = []
         self._states: list[State] = []  # of the circuit, and of each extraction under way
 
@@ -38,6 +42,7 @@ class Engine:
             state = self._evolve(program.steps, start, None)
         except BaseException:
             self._bodies.clear()  # an extraction may have stopped half-way
+            self._dense_key = b""
             raise
         self.reserve(2 * state.nbytes)  # measuring takes as much again
         norm = squared_norm(state)
@@ -64,7 +69,8 @@ class Engine:
         return self._held() + size <= memory_limit()
 
     def _held(self) -> int:
-        return sum(item.nbytes for item in self._states) + sum(b.nbytes for b in self._bodies.values())
+        dense = self._dense_body.nbytes if self._dense_body else 0
+        return dense + sum(s.nbytes for s in self._states) + sum(b.nbytes for b in self._bodies.values())
 
     def _evolve(self, steps: Iterable[Step], state: State, most: int | None) -> State:
         self._states.append(state)
@@ -83,6 +89,12 @@ class Engine:
             return self._loop(step, state, most)
         if isinstance(state, Factored) and not np.isin(step.touched, state.qubits, kind="table").any():
             return self._on_outer(step, state)
+        # During an extraction, the state's tags must stay in its keys.
+        if isinstance(step, Table) and most is None and (dense := _dense(state)):
+            return apply_dense(step, dense, self.reserve) or self._gate(step, self._flat(state))
+        # Give up before a state that is dense anyway has taken much time or room.
+        if isinstance(step, Table) and most and state.amplitudes.size * step.least_spread > 2 * most:
+            raise TooDense
         return self._gate(step, self._flat(state))
 
     def _gate(self, step: Run | Table, state: Flat) -> Flat:
@@ -94,7 +106,7 @@ class Engine:
     def _flat(self, state: State) -> Flat:
         if isinstance(state, Flat):
             return state
-        self.reserve(int(np.count_nonzero(state.amplitudes)) * (32 * len(state.outer) + 64))
+        self.reserve(int(np.count_nonzero(state.amplitudes)) * (32 * state.words + 64))
         return state.flattened()
 
     def _on_outer(self, step: Run | Table, state: Factored) -> Factored:
@@ -104,7 +116,7 @@ class Engine:
         if isinstance(step, Run) and (pushed.amplitudes == 1).all():
             return replace(state, outer=pushed.keys[:-1])
         outer, targets = _distinct(pushed.keys[:-1])
-        entries = _narrowed(pushed.amplitudes)
+        entries = narrowed(pushed.amplitudes)
         matrix = sparse.csr_array((entries, (targets, pushed.keys[-1])), shape=(outer.shape[1], count))
         self.reserve(
             state.amplitudes.shape[1] * outer.shape[1] * np.result_type(entries, state.amplitudes).itemsize
@@ -117,9 +129,11 @@ class Engine:
     def _loop(self, loop: Loop, state: State, most: int | None) -> State:
         if not loop.count:
             return state
+        if most is None and (dense := _dense(state)) and (result := self._dense_loop(loop, dense)):
+            return result
         # Qubits that the body only reads pick one of several matrices, unless they take many values.
         selecting = ~loop.body.written
-        if isinstance(state, Factored) and not np.array_equal(state.qubits, loop.qubits[~selecting]):
+        if not (isinstance(state, Factored) and np.array_equal(state.qubits, loop.qubits[~selecting])):
             state = self._flat(state)
         outer = state.outer if isinstance(state, Factored) else state.keys
         values = _distinct(outer & mask_of(loop.qubits[selecting], len(outer))[:, None])[0]
@@ -137,6 +151,17 @@ class Engine:
             self._in_use.pop()
         steps = [step.on(loop.qubits) for step in loop.body.steps]
         return self._evolve((step for _ in range(loop.count) for step in steps), self._flat(state), most)
+
+    def _dense_loop(self, loop: Loop, state: Dense) -> Dense | None:
+        key = loop.body.digest + b"".join(part.tobytes() for part in (loop.qubits, state.qubits, state.base))
+        if self._dense_key != key:
+            self._dense_key, self._dense_body = key, None
+            with suppress(TooDense):
+                self._dense_body = DenseBody([step.on(loop.qubits) for step in loop.body.steps], state, self)
+        if self._dense_body is None:
+            return None
+        self.reserve(4 * state.nbytes)
+        return replace(state, amplitudes=self._dense_body.apply(state.amplitudes, loop.count))
 
     def _matrices(self, body: Program, selecting: np.ndarray) -> BodyMatrices:
         key = body.digest, bool(selecting.any())
@@ -161,7 +186,7 @@ class Engine:
         shape = outer.shape[1], basis.size
         if shape[0] > _MOST_WASTE and shape[0] * shape[1] > _MOST_WASTE * len(rows) + _SMALL:
             return None
-        entries = _narrowed(state.amplitudes)
+        entries = narrowed(state.amplitudes)
         self.reserve(shape[0] * shape[1] * entries.itemsize)
         amplitudes = np.zeros(shape, entries.dtype)
         amplitudes[rows, numbers] = entries
@@ -184,9 +209,8 @@ class Engine:
         return state
 
 
-def _narrowed(amplitudes: np.ndarray) -> np.ndarray:
-    """Real numbers, where that is all that they are: they take half the room and a quarter of the work."""
-    return amplitudes if amplitudes.imag.any() else amplitudes.real
+def _dense(state: State) -> Dense | None:
+    return state if isinstance(state, Dense) else filled(state) if isinstance(state, Flat) else None
 
 
 def _distinct(keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

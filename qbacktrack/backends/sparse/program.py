@@ -84,6 +84,11 @@ class Table:
         starts = np.searchsorted(columns, np.arange(len(self.matrix) + 1))
         return starts, rows.copy(), self.matrix[rows, columns], np.count_nonzero(self.matrix, axis=1) > 1
 
+    @cached_property
+    def least_spread(self) -> int:
+        """The fewest terms that it makes of a basis state."""
+        return 1 if len(self.controls) else int(np.count_nonzero(self.matrix, axis=0).min())
+
     def fingerprint(self) -> bytes:
         parts = (self.matrix, self.qubits, self.controls, self.values)
         return b"table" + b"".join(part.tobytes() for part in parts)

@@ -1,10 +1,11 @@
-"""The two forms of a sparse state, and measurement."""
+"""The three forms of a sparse state, and measurement."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from qbacktrack.backends.sparse.keys import Basis, as_integers, moved, words_for
+from qbacktrack.backends.sparse.program import NOISE
 from qbacktrack.limits import require_memory
 
 _BATCH = 4096
@@ -43,6 +44,10 @@ class Factored:
     def nbytes(self) -> int:
         return self.outer.nbytes + self.amplitudes.nbytes
 
+    @property
+    def words(self) -> int:
+        return len(self.outer)
+
     def bits(self, terms: np.ndarray, qubits: np.ndarray) -> np.ndarray:
         """Keys of these qubits alone, for these entries of the flattened `amplitudes`."""
         outer, inner = np.divmod(terms, self.amplitudes.shape[1])
@@ -61,7 +66,40 @@ class Factored:
         return Flat(keys, self.amplitudes.ravel()[terms].astype(complex))
 
 
-State = Flat | Factored
+@dataclass(eq=False)
+class Dense:
+    """A vector over `qubits`, least significant first. All other qubits are as in the key `base`."""
+
+    qubits: np.ndarray
+    base: np.ndarray
+    amplitudes: np.ndarray
+
+    @property
+    def nbytes(self) -> int:
+        return self.amplitudes.nbytes
+
+    @property
+    def words(self) -> int:
+        return len(self.base)
+
+    def keys(self, terms: np.ndarray) -> np.ndarray:
+        keys = moved(terms[None], np.arange(len(self.qubits)), self.qubits, len(self.base))
+        return np.asarray(keys | self.base[:, None])
+
+    def bits(self, terms: np.ndarray, qubits: np.ndarray) -> np.ndarray:
+        return moved(self.keys(terms), qubits, np.arange(len(qubits)), words_for(len(qubits)))
+
+    def flattened(self) -> Flat:
+        terms = np.flatnonzero(np.abs(self.amplitudes) > NOISE)
+        return Flat(self.keys(terms), self.amplitudes[terms].astype(complex))
+
+
+State = Flat | Factored | Dense
+
+
+def narrowed(amplitudes: np.ndarray) -> np.ndarray:
+    """Real numbers, where that is all that they are: they take half the room and a quarter of the work."""
+    return amplitudes if amplitudes.imag.any() else amplitudes.real
 
 
 def _row_weights(amplitudes: np.ndarray) -> np.ndarray:
