@@ -65,23 +65,28 @@ def vertices(twin: Twin) -> Iterator[tuple[Path, Expansion]]:
         stack += [(*path, literal) for literal in reversed(expansion.children)]
 
 
-def probe_size(twin: Twin, *, depth: int, enough: int, probes: int = 8) -> int:
-    """Knuth's unbiased estimate of the vertices down to `depth`, from random paths. It only plans memory.
+def probe_size(twin: Twin, *, depth: int, enough: int | None = None) -> int:
+    """Knuth's unbiased estimate of the vertices down to `depth`. It only plans, and never gives an answer.
 
-    It stops early once the estimate is sure to pass `enough`, and may then be far too low.
+    The probes go down together, and at each level a random few of the live vertices stand for all of them.
+    That varies far less than independent probes, most of which die early. It stops once past `enough`.
     """
+    if enough is not None and (rough := _probe(twin, depth, enough, 4)) * 500 < enough:
+        return rough
+    return _probe(twin, depth, 2**60 if enough is None else enough, 32)
+
+
+def _probe(twin: Twin, depth: int, enough: int, probes: int) -> int:
     rng = random.Random(0)
-    total = 0
-    for probe in range(1, probes + 1):
-        path, width = twin.root, 1
-        total += 1
-        while len(path) - len(twin.root) < depth and (children := twin.expand(path).children):
-            checkpoint("estimating the memory needed")
-            width *= len(children)
-            total += width
-            path = (*path, rng.choice(children))
-            if width > enough * probes:
-                break
-        if total > enough * probes:
-            return total // probe
-    return total // probes
+    level, weight, total = [twin.root], 1.0, 1.0
+    for _ in range(depth):
+        checkpoint("estimating the tree's size")
+        live = [(path, children) for path in level if (children := twin.expand(path).children)]
+        if not live or total > enough:
+            break
+        if len(live) > probes:
+            weight *= len(live) / probes
+            live = rng.sample(live, probes)
+        level = [(*path, literal) for path, children in live for literal in children]
+        total += weight * len(level)
+    return round(total)

@@ -14,7 +14,6 @@ from qbacktrack.search.planning import Plan
 
 # Past this many qubits of state, no circuit is built just to tell a dense simulator's user its exact width.
 _HOPELESS_WIDTH = 200
-_PROBES = 4
 # The state, a gate's result, and the vectors that recognise the diffuser.
 DENSE_BYTES = 128
 
@@ -65,15 +64,12 @@ def simulable(plan: Plan, runner: Runner, room: int) -> bool:
     if not isinstance(plan.subject, Tree):
         return DENSE_BYTES << plan.subject.bits <= room
     tree, most = plan.subject, room // each
-    return (
-        2 << tree.depth <= most
-        or probe_size(tree.twin, depth=tree.depth, enough=most, probes=_PROBES) <= most
-    )
+    return 2 << tree.depth <= most or probe_size(tree.twin, depth=tree.depth, enough=most) <= most
 
 
 def _log_cost(plan: Plan) -> float:
     """Toffolis a step times sqrt(T d), for a tree whose size random probes suggest."""
     tree = plan.subject
     assert isinstance(tree, Tree)
-    size = probe_size(tree.twin, depth=tree.depth, enough=2**60, probes=_PROBES)
+    size = probe_size(tree.twin, depth=tree.depth)
     return math.log(1 + toffolis(gate_counts(plan.circuit))) + math.log(size * tree.depth) / 2

@@ -125,7 +125,7 @@ class Walker:
         if each := self.runner.bytes_per_state(tree.vertex_qubits):
             enough = _MARGIN * memory_limit() // each
             if min(tree.depth, 2 * steps) >= enough.bit_length() - 1:
-                vertices = probe_size(tree.twin, depth=2 * steps, enough=enough, probes=2)
+                vertices = probe_size(tree.twin, depth=2 * steps, enough=enough)
                 if vertices > enough:
                     raise _too_large(tree, each)
 
@@ -164,7 +164,7 @@ class Walker:
 
 
 def _too_large(tree: Tree, each: int, at_least: int = 0) -> MemoryLimitError:
-    vertices = probe_size(tree.twin, depth=tree.depth, enough=2**60, probes=4)
+    vertices = probe_size(tree.twin, depth=tree.depth)
     size = max(vertices * each, at_least)
     return MemoryLimitError(
         f"Simulating the walk needs roughly {format_size(size)} or more (random probes suggest "

@@ -37,7 +37,7 @@ def test_every_noiseless_backend_gives_both_verdicts(name):
 def test_a_rejection_under_noise_proves_nothing(backend):
     result = qb.solve(UNSAT, backend=backend(), seed=1)
     assert (result.status, result.error_bound) == ("unknown", None)
-    assert "may be noisy" in result.notes[-1]
+    assert "may be noisy" in result.notes[0]
 
 
 def test_too_wide_for_aer():
