@@ -17,7 +17,7 @@ def steps(files: Path) -> Rows:
             report = qb.report(qb.read(path), rules=rules, order=order, layout=layout)
             yield {
                 "file": path.stem,
-                **report.settings,
+                **{name: report.settings[name] for name in ("rules", "order", "layout")},
                 "qubits": report.step.qubits,
                 "of them work": report.registers["work"],
                 "Toffoli": report.step.toffoli,

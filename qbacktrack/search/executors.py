@@ -44,16 +44,17 @@ def pool_for(workers: int | None, scheduler: str | None, executor: Executor | No
 def _dask_client(address: str) -> Any:
     try:
         from distributed import Client
+        from distributed.comm import get_address_host_port
     except ImportError:
         raise InputError(
             '--scheduler needs Dask. In a clone of qbacktrack: pip install ".[cluster]"'
         ) from None
-    if not address.strip():  # Dask would start a cluster of its own
-        raise InputError("--scheduler needs an address, such as tcp://HOST:8786.")
+    try:
+        get_address_host_port(address)  # a client that fails on this takes long to close
+    except (ValueError, NotImplementedError):
+        raise InputError(f"{address!r} is not a scheduler's address, such as tcp://HOST:8786.") from None
     try:
         return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except ValueError as error:
-        raise InputError(f"{address!r} is not a scheduler's address: {error}") from None
     except OSError:
         raise BackendError(f"No Dask scheduler answers at {address}. Is it running?") from None
 

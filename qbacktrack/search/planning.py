@@ -114,7 +114,7 @@ def _tree_plan(
             unit="unit" in rules,
             pure="pure" in rules,
             dynamic=order == "dynamic",
-            clashes=order != "file",
+            clashes=order == "dynamic",
         )
         tree = TrailTree(twin=twin, rules=dpll_rules, lean=lean)
     return tree, {"method": "walk", "rules": rules, "order": order, "layout": layout}

@@ -18,8 +18,8 @@ from qbacktrack.errors import MemoryLimitError
 from qbacktrack.limits import checkpoint, format_size, memory_limit, stage
 from qbacktrack.search.results import Resources
 
-# By Markov's inequality, at most one tree in this many that would fit is refused on Knuth's estimate.
-_MARGIN = 100
+# Knuth's estimate can be off by about this factor. A tree within it is tried, and refused only if it must be.
+_MARGIN = 2
 _ADVICE = "Try --rules unit,pure and --order auto if they are off, a higher --max-memory, or a split."
 
 
@@ -121,7 +121,7 @@ class Walker:
         return self._zeros(walk, counter_estimation(walk.step, [power]), power, shots, exact=False)[0]
 
     def require_room(self, tree: Tree, steps: int) -> None:
-        """Refuse at once if so many steps are all but sure to reach more vertices than the memory holds."""
+        """Refuse at once if so many steps look set to reach more vertices than the memory holds."""
         if each := self.runner.bytes_per_state(tree.vertex_qubits):
             enough = _MARGIN * memory_limit() // each
             if min(tree.depth, 2 * steps) >= enough.bit_length() - 1:

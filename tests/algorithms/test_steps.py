@@ -182,5 +182,6 @@ def test_the_cost_of_a_fast_trail_step(variables, clauses, qubits, toffolis):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_a_lean_trail_step_adds_few_qubits(seed):
-    assert qb.step_circuit(qb.random_ksat(20, 91, seed=seed), order="file", layout="lean").num_qubits <= 175
+@pytest.mark.parametrize("order", ["file", "auto"])
+def test_a_lean_trail_step_adds_few_qubits(seed, order):
+    assert qb.step_circuit(qb.random_ksat(20, 91, seed=seed), order=order, layout="lean").num_qubits <= 175

@@ -150,6 +150,8 @@ def test_the_first_line_of_an_example_generates_it(cli, path):
         (["run", SAT, "--method", "ppsz", "--all"], "not to list them"),
         (["detect", SAT, "--precision", 2, "--method", "grover"], "has no walk"),
         (["compile", SAT, "-o", "out.qpy", "--part", "oracle", "--iterations", 2], "does not go with"),
+        (["run", SAT, "--scheduler", "nonsense://x"], "not a scheduler's address"),
+        (["run", SAT, "--scheduler", ""], "not a scheduler's address"),
         (["generate", "ksat", "-n", 2], "clause width"),
     ],
 )
