@@ -59,14 +59,10 @@ def orders(_: Path) -> Rows:
         yield row
 
 
-def easy_first(variables: int, seed: int) -> qb.Formula:
-    """With variable 1 false, one model lies first in classical order. With it true, there is a large
-    tree without one: a sparse formula, and a contradiction that only the last variable shows."""
-    rest = range(2, variables + 1)
-    sparse = qb.random_ksat(variables - 1, 2 * variables, seed=seed).clauses
-    shifted = [[literal + (1 if literal > 0 else -1) for literal in clause] for clause in sparse]
-    hard = [*shifted, [variables], [-variables]]
-    return qb.Formula([[1, -v] for v in rest] + [[-1, *clause] for clause in hard])
+def easy_first(variables: int, free: int) -> qb.Formula:
+    """With variable 1 false, all must be false, which is the first leaf in classical order. With it true,
+    `free` variables make a full binary tree, and the next has no value."""
+    return qb.Formula([[1, -v] for v in range(2, variables + 1)] + [[-1, free + 2], [-1, -free - 2]])
 
 
 def strategies(_: Path) -> Rows:
@@ -75,7 +71,7 @@ def strategies(_: Path) -> Rows:
         ("one model, 16 variables, no rules", list(islice(_with_models(16, 1), 20)), ordered),
         ("one model, 30 variables", list(islice(_with_models(30, 1), 20)), {}),
         ("no model, 30 variables", list(islice(_with_models(30, 0), 5)), {}),
-        ("an early model, 22 variables, no rules", [easy_first(22, seed) for seed in range(3)], ordered),
+        ("an early model, 40 variables, no rules", [easy_first(40, free) for free in (14, 15, 16)], ordered),
     ]
     for label, formulas, options in families:
         row: dict[str, object] = {"formulas": f"{len(formulas)} with {label}"}

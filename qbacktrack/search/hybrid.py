@@ -3,6 +3,7 @@
 A tree that fits whole is the case of no top at all.
 """
 
+import math
 import random
 from collections.abc import Generator, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
@@ -103,7 +104,7 @@ class Hybrid:
                 subject=plan.subject,
                 above=() if isinstance(twin, Sia) else branch.path,  # SIA keeps its own
                 terms=self._terms,
-                delta=branch.delta * _TASK_SHARE,
+                delta=max(branch.delta * _TASK_SHARE, math.ulp(0)),  # a deep top can underflow it
                 # From the vertex alone, so that it does not matter when or where the task runs.
                 seed=random.Random(f"{seed} {branch.path}").getrandbits(62),
             )

@@ -21,16 +21,16 @@ def prefixes(walker: Walker, tree: Tree) -> Iterator[Tree]:
     """
     # Each vertex comes with the choices that lead to it, and whether its subtree is worth measuring.
     stack: list[tuple[Path, Path, bool]] = [(tree.twin.root, (), False)]
-    taken, at_start = 0, True
+    taken, diving = 0, True
     for exponent in count(tree.depth.bit_length() + 1):
         while stack and taken < 2**exponent:
             path, choices, is_branch = stack.pop()
-            # The leftmost path is in every prefix, and a forced child is as large as its parent.
-            if is_branch and not at_start and (size := _size(walker, tree.below(path), 2**exponent)):
+            # A forced child is as large as its parent, and an opened subtree's leftmost path comes first.
+            if is_branch and not diving and (size := _size(walker, tree.below(path), 2**exponent)):
                 taken += size
                 continue
             children = walker.expand(tree, path).children
-            taken, at_start = taken + 1, at_start and bool(children)
+            taken, diving = taken + 1, bool(children)
             branches = len(children) > 1
             stack += [((*path, c), (*choices, c) if branches else choices, branches) for c in children[::-1]]
         if not stack:

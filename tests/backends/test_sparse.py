@@ -314,3 +314,12 @@ def test_random_gates_on_a_full_register(seed):
     circuit.compose(random_circuit(11, 2, max_operands=2, seed=seed), inplace=True)
     circuit.for_loop(range(2), None, random_circuit(10, 3, max_operands=3, seed=seed), range(1, 11), [])
     assert_matches_statevector(circuit)
+
+
+def test_samples_of_a_large_state_follow_its_probabilities():
+    circuit = spread(14)
+    expected = Statevector(circuit).probabilities([0, 12, 13])
+    circuit.measure_all()
+    counts = qb.SparseSimulator().run(circuit, shots=40_000, seed_simulator=1).result().get_counts()
+    found = np.bincount([int(bits[:2] + bits[-1], 2) for bits in counts], list(counts.values()), 8) / 40_000
+    np.testing.assert_allclose(found, expected, atol=0.01)

@@ -104,7 +104,7 @@ class _Block:
 
 @dataclass(frozen=True)
 class _Reflection:
-    """scale (1 + gain |axis><axis|), as a diffuser is."""
+    """scale (1 + gain |axis><axis|), as a diffuser is. An axis of one entry has that entry throughout."""
 
     scale: complex
     gain: complex
@@ -123,6 +123,13 @@ class _Reflection:
 @partial(kernel, reorder=True)
 def _reflect(vector: np.ndarray, axis: np.ndarray, scale: complex, gain: complex) -> None:
     overlap = vector.dtype.type(0)
+    if len(axis) == 1:
+        for state in range(len(vector)):
+            overlap += vector[state]
+        shift = gain * overlap * abs(axis[0]) ** 2
+        for state in range(len(vector)):
+            vector[state] = scale * (vector[state] + shift)
+        return
     for state in range(len(vector)):
         overlap += axis[state].conjugate() * vector[state]
     for state in range(len(vector)):
@@ -213,5 +220,7 @@ def _as_reflection(operations: Sequence[_Operation], size: int) -> _Reflection |
     axis = turned - scale * axis
     axis /= np.linalg.norm(axis) or 1
     gain = np.vdot(axis, _through(operations, axis.copy())) / (scale or 1) - 1
+    if np.abs(axis - axis[0]).max() < NOISE * abs(axis[0]):
+        axis = np.array([size**-0.5])
     fused = _Reflection(scale, gain, axis)
     return fused if np.abs(fused(third.copy()) - _through(operations, third)).max() < 100 * NOISE else None

@@ -111,15 +111,32 @@ def squared_norm(state: State) -> float:
     return float(_row_weights(state.amplitudes.reshape(1, -1))[0])
 
 
+def _drawn(amplitudes: np.ndarray, shots: int, rng: np.random.Generator) -> np.ndarray:
+    """Each shot picks a block by its weight, then an entry: few shots then need no sum over every entry."""
+    whole = len(amplitudes) // _BATCH * _BATCH
+    weights = np.append(
+        _row_weights(amplitudes[:whole].reshape(-1, _BATCH)), _row_weights(amplitudes[None, whole:])
+    )
+    ends = np.cumsum(weights)
+    marks = rng.random(shots) * ends[-1]
+    blocks = np.searchsorted(ends, marks, side="right")
+    drawn = np.empty(shots, np.int64)
+    order = np.argsort(blocks, kind="stable")
+    for chosen in np.split(order, np.flatnonzero(np.diff(blocks[order])) + 1):
+        block = blocks[chosen[0]]
+        within = np.cumsum(np.abs(amplitudes[block * _BATCH : (block + 1) * _BATCH]) ** 2)
+        # Rounding must not carry a mark out of its block, or onto an entry of no weight.
+        offsets = np.clip(marks[chosen] - (ends[block] - weights[block]), 0, np.nextafter(within[-1], 0))
+        drawn[chosen] = block * _BATCH + np.searchsorted(within, offsets, side="right")
+    return drawn
+
+
 def measure(
     state: State, measured: dict[int, int], clbits: int, shots: int, rng: np.random.Generator
 ) -> list[int]:
     """The classical bits of each shot; `measured` maps them to qubits."""
     require_memory(shots * 128, f"{shots:,} shots need", "Take fewer shots.")
-    cumulative = np.abs(state.amplitudes).ravel()
-    np.cumsum(np.square(cumulative, out=cumulative), out=cumulative)
-    drawn = np.searchsorted(cumulative, rng.random(shots) * cumulative[-1], side="right")
-    terms, found = np.unique(drawn, return_inverse=True)
+    terms, found = np.unique(_drawn(state.amplitudes.ravel(), shots, rng), return_inverse=True)
     qubits, targets = np.array(list(measured.values()), np.int64), np.array(list(measured), np.int64)
     values: list[int] = []
     for start in range(0, len(terms), _BATCH):
