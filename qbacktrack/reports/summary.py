@@ -52,7 +52,7 @@ def report(
 ) -> Report:
     """Count the qubits and gates of `detection_circuit` or `grover_circuit`, whose options these are."""
     formula, choices, textbook = as_formula(problem), Choices(**circuits), is_textbook(estimation)
-    chosen = whole_plans(formula, replace(choices, rules=choices.rule_sets(listing=False)[0]))[0]
+    chosen = whole_plans(formula, choices)[0]
     if isinstance(chosen.subject, Tree):
         walk = weighted(chosen.subject, formula, root_weight)
         step, precision = walk.step, precision_or_default(precision, walk)

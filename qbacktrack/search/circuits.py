@@ -91,7 +91,6 @@ def planned_walk(
     formula, choices = as_formula(problem), Choices(**circuits)
     if "grover" in (choices.method, choices.form):
         raise InputError("Grover's search has no walk. Its circuits are --part oracle and --part grover.")
-    choices = replace(choices, rules=choices.rule_sets(listing=False)[0])
     plans = whole_plans(formula, replace(choices, form="walk") if choices.method == "ppsz" else choices)
     chosen = plans[0] if runner is None else best(plans, runner)
     assert chosen and isinstance(chosen.subject, Tree)

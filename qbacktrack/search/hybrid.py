@@ -53,13 +53,11 @@ class Hybrid:
     def __init__(
         self, choices: Choices, terms: Terms, backend: Any, runner: Runner, pool: Pool | None
     ) -> None:
-        self._choices, self._terms, self._backend, self._runner, self._pool = (
-            choices,
-            terms,
-            backend,
-            runner,
-            pool,
-        )
+        self._choices = choices
+        self._terms = terms
+        self._backend = backend
+        self._runner = runner
+        self._pool = pool
         self._stack: list[_Branch] = []
         self.ledger = Ledger()
         self.settings = {"method": choices.method}
@@ -126,9 +124,8 @@ class Hybrid:
         if self._pool:
             # A copy, without the circuits that were built to measure it.
             task = replace(job.task, subject=replace(job.task.subject))
-            running[
-                self._pool.executor.submit(run_task, task, self._backend, time_left(), memory_limit())
-            ] = job
+            future = self._pool.executor.submit(run_task, task, self._backend, time_left(), memory_limit())
+            running[future] = job
             return
         outcome = Outcome(Ledger())
         try:

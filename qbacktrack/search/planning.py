@@ -3,7 +3,7 @@
 import math
 import random
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from qiskit.circuit import QuantumCircuit
@@ -54,7 +54,11 @@ class Plan:
 
 
 def whole_plans(formula: Formula, choices: Choices) -> list[Plan]:
-    """The `alternatives` for the whole formula. Grover's hold every variable, used or not."""
+    """The `alternatives` for the whole formula, with the strongest rules allowed.
+
+    Grover's hold every variable, used or not.
+    """
+    choices = replace(choices, rules=choices.rule_sets(listing=False)[0])
     twin = next(twins(formula, choices, listing=False, seed=0))[0]
     return alternatives(twin, choices, listing=False, variables=range(1, formula.variables + 1))
 
